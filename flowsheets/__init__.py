@@ -1,0 +1,1 @@
+"""Case files, the flowsheets built from them, and their results."""

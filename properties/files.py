@@ -1,0 +1,72 @@
+"""Reading users' text and TOML files, however they were saved."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from fluidry.properties.errors import InputError
+
+MAX_TOML_BYTES = 1_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WORD_PROCESSOR = str.maketrans({"\u201c": '"', "\u201d": '"', "\u2018": "'", "\u2019": "'", "\u00a0": " "})
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        size = path.stat().st_size
+        if size <= limit:
+            with path.open("rb") as file:
+                data = file.read(limit + 1)  # a pipe or device reports no size
+            size = len(data)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if size > limit:
+        raise InputError(f"{path} is {size / 1e6:.1f} MB. The limit is {limit / 1e6:g} MB")
+    return data
+
+
+def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text with Unix line ends, and the encoding it was read in."""
+    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:200]:
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    for name in [encoding] if encoding else ["utf-8", "cp1252", "latin-1"]:
+        try:
+            text = data.decode(name)
+        except LookupError:
+            raise InputError(f"unknown encoding {name!r}. Use one such as utf-8 or cp1251") from None
+        except UnicodeError:
+            continue
+        return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), name
+    raise InputError(f"the file is not text in {encoding}")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text, _ = decode(read_bytes(path, MAX_TOML_BYTES))
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply to be a case or a material") from None
+    except tomllib.TOMLDecodeError as error:
+        try:
+            return tomllib.loads(text.translate(_WORD_PROCESSOR))
+        except tomllib.TOMLDecodeError:
+            place = re.search(r"line (\d+)", str(error))
+            line = text.split("\n")[int(place[1]) - 1].strip()[:100] if place else ""
+            hint = ' A value with a unit needs quotes, like "80 degC".' if re.search(r"=\s*\d", line) else ""
+            raise InputError(f"{path} is not valid TOML: {error}: {line!r}.{hint}") from None
+
+
+def check_format(number: Any, newest: int, what: str) -> None:
+    if number is None:
+        raise InputError(f"{what} has no format number. Put `format = {newest}` on its first line")
+    if isinstance(number, bool) or number not in range(1, newest + 1):
+        raise InputError(f"{what} has format = {number!r}, but this version of fluidry reads format {newest}")

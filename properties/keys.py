@@ -1,0 +1,69 @@
+"""What a key of a case or material file may hold."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fluidry.properties import quantities
+from fluidry.properties.errors import InputError, unknown
+
+
+@dataclass(frozen=True)
+class Key:
+    """`kind` is a kind of quantity (see `quantities`), "text" or "flag". `low` and `high` are in SI."""
+
+    kind: str
+    doc: str
+    default: Any = None
+    low: float = -math.inf
+    high: float = math.inf
+    choices: tuple[str, ...] = ()
+    required: bool = False
+    #: The key applies only where all of these features are present.
+    needs: tuple[str, ...] = ()
+    #: "stage" or "step", if the key may hold a list with one value for each.
+    each: str = ""
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind not in ("text", "flag")
+
+    def allows(self, numbers: Any) -> Any:
+        slack = 1e-12 * np.abs(numbers)  # a limit written in another unit is still inside
+        return (numbers + slack >= self.low) & (numbers - slack <= self.high)
+
+    def allowed(self) -> str:
+        low, high = (quantities.show(limit, self.kind) for limit in (self.low, self.high))
+        if math.isinf(self.high):
+            return "any number" if math.isinf(self.low) else f"{low} or more"
+        return f"{low} to {high}"
+
+    def read(self, name: str, value: Any) -> Any:
+        """The value in SI, or an error that names the key, the value and what is allowed."""
+        try:
+            return self._read(value)
+        except InputError as error:
+            raise InputError(f"{name} = {value!r}: {error}") from None
+
+    def _read(self, value: Any) -> Any:
+        if self.kind == "flag":
+            if str(value).strip().lower() not in ("true", "false"):
+                raise InputError("it must be true or false")
+            return str(value).strip().lower() == "true"
+        if self.kind == "text":
+            if not isinstance(value, str):
+                raise InputError("it must be text in quotes")
+            if not self.choices:
+                return value
+            choice = value.strip().lower().replace("_", "-").replace(" ", "-")
+            if choice not in self.choices:
+                raise unknown("choice", value, self.choices)
+            return choice
+        number = quantities.parse(value, self.kind)
+        if not self.allows(number):
+            raise InputError(f"it is out of range. Allowed: {self.allowed()}")
+        if self.kind == "count" and not number.is_integer():
+            raise InputError("it must be a whole number")
+        return number

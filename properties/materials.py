@@ -1,0 +1,146 @@
+"""Materials: the library's and users' own, one TOML file each."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from fluidry.properties.errors import InputError, unknown
+from fluidry.properties.files import check_format, read_toml
+from fluidry.properties.isotherms import ISOTHERMS
+from fluidry.properties.keys import Key
+
+FORMAT = 1
+LIBRARY = Path(__file__).parent / "library"
+ORIGINS = ("published", "fitted", "borrowed", "assumed", "user")
+_CURVE, _GRAIN = ("drying-curve",), ("diffusion",)
+
+MATERIAL_KEYS = {
+    "kinetics": Key("text", "Particle model", choices=(*_CURVE, *_GRAIN), required=True),
+    "diameter": Key("m", "Diameter of the equivalent sphere", low=2e-5, high=0.03, required=True),
+    "density": Key("kg/m3", "Particle density at `density_moisture`", low=100, high=10000, required=True),
+    "density_moisture": Key("db", "Moisture at which `density` holds", "0 db", 0, 3),
+    "voidage": Key("fraction", "Voidage at rest and at minimum fluidization", 0.4, 0.2, 0.8),
+    "specific_heat": Key("J/(kg K)", "Of the dry solid", low=100, high=5000, required=True),
+    "contact_factor": Key("", "Multiplies gas-to-particle heat and mass transfer", 1, 1e-4, 100),
+    "critical_moisture": Key("db", "Where the falling rate starts", None, 1e-4, 10, required=True, needs=_CURVE),
+    "equilibrium_moisture": Key("db", "Where drying stops", "0 db", 0, 3, needs=_CURVE),
+    "curve_exponent": Key("", "Shape of the falling rate; 1 is linear", 1, 0.2, 5, needs=_CURVE),
+    "diffusivity": Key("m2/s", "At `reference_temperature`", None, 1e-16, 1e-5, required=True, needs=_GRAIN),
+    "reference_temperature": Key("K", "Of `diffusivity`", "50 degC", 263.15, 473.15, needs=_GRAIN),
+    "activation_energy": Key("J/mol", "Of diffusion", None, 0, 1.5e5, required=True, needs=_GRAIN),
+    "isotherm": Key("text", "Form of the sorption isotherm", choices=(*ISOTHERMS,), required=True, needs=_GRAIN),
+    "isotherm_a": Key("", "First constant of the isotherm", required=True, needs=_GRAIN),
+    "isotherm_b": Key("", "Second constant of the isotherm", required=True, needs=_GRAIN),
+    "isotherm_c": Key("", "Third constant of the isotherm", required=True, needs=_GRAIN),
+    "sorption_heat": Key("J/kg", "Heat of sorption above latent, when dry", "0 J/kg", 0, 1e7, needs=_GRAIN),
+    "sorption_decay": Key("", "The heat of sorption falls as exp(-decay X)", 20, 0.1, 200, needs=_GRAIN),
+}
+_TEMPERATURE = Key("K", "", low=0)
+_ISOTHERM_CONSTANTS = ("isotherm_a", "isotherm_b", "isotherm_c")
+#: The constants that must be positive for an isotherm to rise with moisture.
+_POSITIVE = {"modified-henderson": "ab", "chung-pfost": "b", "modified-oswin": "ac", "modified-halsey": "c"}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One value of a material, with where it came from and the temperatures (K) it holds for."""
+
+    value: Any
+    written: Any
+    origin: str
+    source: str = ""
+    range: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Material:
+    name: str
+    entries: Mapping[str, Entry]
+
+    def __getitem__(self, key: str) -> Any:
+        return self.entries[key].value
+
+    @property
+    def diffusive(self) -> bool:
+        return bool(self["kinetics"] == "diffusion")
+
+    def updated(self, values: Mapping[str, Any]) -> "Material":
+        """A copy with some values replaced, written as in a material file."""
+        return _complete(self.name, self.entries, values) if values else self
+
+
+def library_names() -> list[str]:
+    return sorted(path.stem for path in LIBRARY.glob("*.toml"))
+
+
+def _entry(name: str, given: Any) -> Entry:
+    if name not in MATERIAL_KEYS:
+        raise unknown("material key", name, MATERIAL_KEYS)
+    table = given if isinstance(given, Mapping) else {"value": given}
+    for field in table:
+        if field not in ("value", "origin", "source", "range"):
+            raise unknown(f"field of material.{name}", field, ("value", "origin", "source", "range"))
+    origin = Key("text", "", choices=ORIGINS).read(f"material.{name}.origin", table.get("origin", "user"))
+    span = table.get("range")
+    if span is not None:
+        if not isinstance(span, list) or len(span) != 2:
+            raise InputError(f'material.{name}.range = {span!r}: write it like ["30 degC", "60 degC"]')
+        low, high = sorted(_TEMPERATURE.read(f"material.{name}.range", end) for end in span)
+        span = (low, high)
+    value = MATERIAL_KEYS[name].read(f"material.{name}", table.get("value"))
+    return Entry(value, table.get("value"), origin, str(table.get("source", "")), span)
+
+
+def _complete(name: str, inherited: Mapping[str, Entry], table: Mapping[str, Any]) -> Material:
+    own = {key: _entry(key, given) for key, given in table.items()}
+    known = dict(inherited)
+    if "isotherm" in own and "isotherm" in known and own["isotherm"].value != known["isotherm"].value:
+        known = {key: entry for key, entry in known.items() if key not in _ISOTHERM_CONSTANTS}
+    known |= own
+    entries = {}
+    for key, spec in MATERIAL_KEYS.items():
+        if spec.needs and known["kinetics"].value not in spec.needs:
+            if key in own:
+                raise InputError(f"material.{key} applies only with kinetics = {spec.needs[0]!r}")
+        elif key in known:
+            entries[key] = known[key]
+        elif spec.required:
+            raise InputError(f"material {name!r} has no {key} ({spec.doc})")
+        else:
+            entries[key] = Entry(spec.read(key, spec.default), spec.default, "assumed", "the default")
+    material = Material(name, entries)
+    _check(material)
+    return material
+
+
+def _check(material: Material) -> None:
+    if material.diffusive:
+        for letter in _POSITIVE.get(material["isotherm"], "abc"):
+            if not 0 < (constant := material[f"isotherm_{letter}"]) < math.inf:
+                raise InputError(
+                    f"material.isotherm_{letter} = {constant:g}: it must be above 0 for {material['isotherm']}"
+                )
+    elif material["critical_moisture"] <= material["equilibrium_moisture"]:
+        raise InputError(
+            f"material.critical_moisture = {material['critical_moisture']:g} db: it must be above "
+            f"material.equilibrium_moisture, {material['equilibrium_moisture']:g} db"
+        )
+
+
+def load_material(source: str | Path, folder: Path | None = None) -> Material:
+    """A library material by name, or a material file. A relative path starts from `folder`."""
+    name = str(source).strip().lower().replace("_", "-").replace(" ", "-")
+    if name in library_names():
+        path = LIBRARY / f"{name}.toml"
+    else:
+        path = (folder or Path()) / source
+        if not (name.endswith(".toml") or path.is_file()):
+            raise unknown("material", str(source), library_names())
+    table = read_toml(path)
+    check_format(table.pop("format", None), FORMAT, f"the material file {path}")
+    title, base = str(table.pop("name", path.stem)), table.pop("base", None)
+    if base is not None and base not in library_names():
+        raise unknown("base material", base, library_names())
+    return _complete(title, {} if base is None else load_material(base).entries, table)

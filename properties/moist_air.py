@@ -1,0 +1,106 @@
+"""The IDAES property package for moist air."""
+
+from typing import TYPE_CHECKING, Any
+
+from idaes.core import Component, PhysicalParameterBlock, VaporPhase, declare_process_block_class
+from pyomo.environ import Constraint, Var, log
+from pyomo.environ import units as u
+
+from fluidry.properties import psychrometrics as laws
+from fluidry.properties.state_tools import SI_UNITS, StreamBlock, StreamData, solve_between
+
+if TYPE_CHECKING:  # IDAES's decorator makes these names
+    MoistAir: Any
+    MoistAirState: Any
+
+_TEMPERATURE_BOUNDS = (200.0, 700.0)
+_DEW_POINT_BOUNDS = (120.0, 500.0)
+_TRACE_PRESSURE = 1e-4 * u.Pa  # gives bone-dry air a finite dew point, near -112 degC
+
+#: Properties built on demand: name, then law and units. Specific values are per kg of dry air.
+_EXPRESSIONS: dict[str, tuple[Any, Any]] = {
+    "flow_water": (lambda s: s.flow_dry * s.humidity_ratio, u.kg / u.s),
+    "flow_mass": (lambda s: s.flow_dry + s.flow_water, u.kg / u.s),
+    "flow_vol": (lambda s: s.flow_dry * s.humid_volume, u.m**3 / u.s),
+    "enthalpy": (lambda s: laws.enthalpy(s.temperature, s.humidity_ratio), u.J / u.kg),
+    "entropy": (lambda s: laws.entropy(s.temperature, s.humidity_ratio, s.pressure), u.J / u.kg / u.K),
+    "humid_heat": (lambda s: laws.humid_heat(s.temperature, s.humidity_ratio), u.J / u.kg / u.K),
+    "humid_volume": (lambda s: laws.humid_volume(s.temperature, s.humidity_ratio, s.pressure), u.m**3 / u.kg),
+    "dens_mass": (lambda s: (1 + s.humidity_ratio) / s.humid_volume, u.kg / u.m**3),
+    "pressure_sat": (lambda s: laws.condensation_pressure(s.temperature), u.Pa),
+    "vapour_pressure": (lambda s: laws.vapour_pressure(s.humidity_ratio, s.pressure), u.Pa),
+    "relative_humidity": (lambda s: s.vapour_pressure / s.pressure_sat, u.dimensionless),
+    "visc_d": (lambda s: laws.viscosity(s.temperature, s.humidity_ratio), u.Pa * u.s),
+    "therm_cond": (lambda s: laws.thermal_conductivity(s.temperature, s.humidity_ratio), u.W / u.m / u.K),
+    "diffus": (lambda s: laws.vapour_diffusivity(s.temperature, s.pressure), u.m**2 / u.s),
+    "prandtl_number": (
+        lambda s: s.visc_d * s.humid_heat / (1 + s.humidity_ratio) / s.therm_cond,
+        u.dimensionless,
+    ),
+    "schmidt_number": (lambda s: s.visc_d / (s.dens_mass * s.diffus), u.dimensionless),
+}
+_STANDARD = ("flow_mass", "flow_vol", "dens_mass", "pressure_sat", "visc_d", "therm_cond", "diffus", "prandtl_number")
+
+
+@declare_process_block_class("MoistAir")
+class MoistAirData(PhysicalParameterBlock):
+    """Dry air and water vapour as an ideal mixture, from -10 to 200 degC."""
+
+    def build(self) -> None:
+        super().build()
+        self._state_block_class = MoistAirState
+        self.Vap = VaporPhase()
+        self.air = Component()
+        self.H2O = Component()
+
+    @classmethod
+    def define_metadata(cls, obj: Any) -> None:
+        obj.add_default_units(SI_UNITS)
+        obj.add_properties(
+            {name: {"method": f"_{name}"} for name in (*_STANDARD, "temperature_dew")}
+            | {"temperature": {"method": None}, "pressure": {"method": None}}
+        )
+        obj.define_custom_properties(
+            {name: {"method": f"_{name}", "units": units} for name, (_, units) in _EXPRESSIONS.items() if name not in _STANDARD}
+            | {
+                "flow_dry": {"method": None, "units": u.kg / u.s},
+                "humidity_ratio": {"method": None, "units": u.dimensionless},
+                "temperature_wet_bulb": {"method": "_temperature_wet_bulb", "units": u.K},
+            }
+        )
+
+
+@declare_process_block_class("MoistAirState", block_class=StreamBlock)
+class MoistAirStateData(StreamData):
+    """Dry-air flow, humidity ratio, temperature and pressure."""
+
+    def build(self) -> None:
+        super().build()
+        self.flow_dry = Var(initialize=0.1, bounds=(0, None), units=u.kg / u.s, doc="Dry-air flow")
+        self.humidity_ratio = Var(initialize=0.01, bounds=(0, None), units=u.dimensionless, doc="kg/kg dry air")
+        self.temperature = Var(initialize=300.0, bounds=_TEMPERATURE_BOUNDS, units=u.K)
+        self.pressure = Var(initialize=101325.0, bounds=(1.0, None), units=u.Pa)
+
+    def define_state_vars(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("flow_dry", "humidity_ratio", "temperature", "pressure")}
+
+    def _temperature_dew(self) -> None:
+        self.temperature_dew = Var(initialize=290.0, bounds=_DEW_POINT_BOUNDS, units=u.K, doc="Dew or frost point")
+        saturated = laws.condensation_pressure(self.temperature_dew)
+        self.dew_point = Constraint(expr=log(saturated / (self.vapour_pressure + _TRACE_PRESSURE)) == 0)
+
+    def _temperature_wet_bulb(self) -> None:
+        self.temperature_wet_bulb = Var(initialize=295.0, bounds=_TEMPERATURE_BOUNDS, units=u.K)
+        wet_bulb = self.temperature_wet_bulb
+        reached = laws.wet_bulb_vapour_pressure(self.temperature, self.humidity_ratio, self.pressure, wet_bulb)
+        self.adiabatic_saturation = Constraint(expr=reached / laws.condensation_pressure(wet_bulb) == 1)
+
+    def estimate(self) -> None:
+        if self.is_property_constructed("temperature_dew") and not self.temperature_dew.fixed:
+            solve_between(self.temperature_dew, self.dew_point, *_DEW_POINT_BOUNDS)
+        if self.is_property_constructed("temperature_wet_bulb") and not self.temperature_wet_bulb.fixed:
+            coldest = _TEMPERATURE_BOUNDS[0]
+            solve_between(self.temperature_wet_bulb, self.adiabatic_saturation, coldest, self.temperature.value)
+
+
+MoistAirStateData.build_on_demand({name: law for name, (law, _) in _EXPRESSIONS.items()})

@@ -1,0 +1,142 @@
+"""The laws of moist air as Pyomo expressions with units: an ideal mixture, from -10 to 200 degC.
+
+Amounts are per kg of dry air. Dry air and liquid water have zero enthalpy and entropy at 0 degC.
+"""
+
+from pyomo.environ import Expr_if, exp, log
+from pyomo.environ import units as u
+
+from fluidry.properties.smooth import Expr
+
+_SPECIFIC_HEAT = u.J / u.kg / u.K
+
+REFERENCE_TEMPERATURE = 273.15 * u.K
+STANDARD_PRESSURE = 101325 * u.Pa
+# Published: ASHRAE's psychrometric constants, as PsychroLib has them.
+AIR_GAS_CONSTANT = 287.042 * _SPECIFIC_HEAT
+MOLAR_MASS_RATIO = 0.621945
+VAPOUR_GAS_CONSTANT = AIR_GAS_CONSTANT / MOLAR_MASS_RATIO
+VAPOUR_SPECIFIC_HEAT = 1860 * _SPECIFIC_HEAT
+WATER_SPECIFIC_HEAT = 4186 * _SPECIFIC_HEAT
+ICE_SPECIFIC_HEAT = 2100 * _SPECIFIC_HEAT
+LATENT_HEAT_AT_REFERENCE = 2.501e6 * u.J / u.kg
+HEAT_OF_FUSION = 0.329e6 * u.J / u.kg  # ASHRAE's 2830 kJ/kg of sublimation, less the latent heat
+# Fitted to CoolProp's dry air from 0 to 150 degC: cp = AIR_SPECIFIC_HEAT + slope (T - 0 degC).
+AIR_SPECIFIC_HEAT = 1005.2 * _SPECIFIC_HEAT
+AIR_SPECIFIC_HEAT_SLOPE = 0.055 * _SPECIFIC_HEAT / u.K
+
+_TRACE = 1e-30  # keeps x ln x finite for dry air
+
+
+def saturation_pressure(temperature: Expr) -> Expr:
+    """Over liquid water, by Hyland and Wexler. 3169 Pa at 25 degC."""
+    t = temperature / u.K
+    series = 1.3914993 + t * (-4.8640239e-2 + t * (4.1764768e-5 - t * 1.4452093e-8))
+    return exp(-5.8002206e3 / t + series + 6.5459673 * log(t)) * u.Pa
+
+
+def sublimation_pressure(temperature: Expr) -> Expr:
+    """Over ice, by Hyland and Wexler. 260 Pa at -10 degC."""
+    t = temperature / u.K
+    series = 6.3925247 + t * (-9.677843e-3 + t * (6.2215701e-7 + t * (2.0747825e-9 - t * 9.484024e-13)))
+    return exp(-5.6745359e3 / t + series + 4.1635019 * log(t)) * u.Pa
+
+
+def condensation_pressure(temperature: Expr) -> Expr:
+    """Saturation over ice below 0 degC and over water above, which relative humidity refers to."""
+    frozen = temperature <= REFERENCE_TEMPERATURE
+    return Expr_if(frozen, sublimation_pressure(temperature), saturation_pressure(temperature))
+
+
+def vapour_pressure(humidity_ratio: Expr, pressure: Expr) -> Expr:
+    return pressure * humidity_ratio / (MOLAR_MASS_RATIO + humidity_ratio)
+
+
+def humidity_ratio(vapour_pressure: Expr, pressure: Expr) -> Expr:
+    return MOLAR_MASS_RATIO * vapour_pressure / (pressure - vapour_pressure)
+
+
+def water_enthalpy(temperature: Expr) -> Expr:
+    return WATER_SPECIFIC_HEAT * (temperature - REFERENCE_TEMPERATURE)
+
+
+def vapour_enthalpy(temperature: Expr) -> Expr:
+    return LATENT_HEAT_AT_REFERENCE + VAPOUR_SPECIFIC_HEAT * (temperature - REFERENCE_TEMPERATURE)
+
+
+def latent_heat(temperature: Expr) -> Expr:
+    return vapour_enthalpy(temperature) - water_enthalpy(temperature)
+
+
+def enthalpy(temperature: Expr, humidity_ratio: Expr) -> Expr:
+    rise = temperature - REFERENCE_TEMPERATURE
+    dry = (AIR_SPECIFIC_HEAT + AIR_SPECIFIC_HEAT_SLOPE / 2 * rise) * rise
+    return dry + humidity_ratio * vapour_enthalpy(temperature)
+
+
+def humid_heat(temperature: Expr, humidity_ratio: Expr) -> Expr:
+    dry = AIR_SPECIFIC_HEAT + AIR_SPECIFIC_HEAT_SLOPE * (temperature - REFERENCE_TEMPERATURE)
+    return dry + humidity_ratio * VAPOUR_SPECIFIC_HEAT
+
+
+def gas_constant(humidity_ratio: Expr) -> Expr:
+    return AIR_GAS_CONSTANT + humidity_ratio * VAPOUR_GAS_CONSTANT
+
+
+def humid_volume(temperature: Expr, humidity_ratio: Expr, pressure: Expr) -> Expr:
+    return gas_constant(humidity_ratio) * temperature / pressure
+
+
+def vapour_entropy(temperature: Expr, partial_pressure: Expr) -> Expr:
+    """Per kg of vapour."""
+    return (
+        LATENT_HEAT_AT_REFERENCE / REFERENCE_TEMPERATURE
+        + VAPOUR_SPECIFIC_HEAT * log(temperature / REFERENCE_TEMPERATURE)
+        - VAPOUR_GAS_CONSTANT * log(partial_pressure / saturation_pressure(REFERENCE_TEMPERATURE) + _TRACE)
+    )
+
+
+def entropy(temperature: Expr, humidity_ratio: Expr, pressure: Expr) -> Expr:
+    partial = vapour_pressure(humidity_ratio, pressure)
+    dry = (
+        (AIR_SPECIFIC_HEAT - AIR_SPECIFIC_HEAT_SLOPE * REFERENCE_TEMPERATURE)
+        * log(temperature / REFERENCE_TEMPERATURE)
+        + AIR_SPECIFIC_HEAT_SLOPE * (temperature - REFERENCE_TEMPERATURE)
+        - AIR_GAS_CONSTANT * log((pressure - partial) / STANDARD_PRESSURE)
+    )
+    return dry + humidity_ratio * vapour_entropy(temperature, partial)
+
+
+def wet_bulb_vapour_pressure(temperature: Expr, humidity: Expr, pressure: Expr, wet_bulb: Expr) -> Expr:
+    """The vapour pressure that air reaches when evaporation cools it to `wet_bulb`.
+
+    At the thermodynamic wet-bulb temperature this is the condensation pressure.
+    """
+    ice = ICE_SPECIFIC_HEAT * (wet_bulb - REFERENCE_TEMPERATURE) - HEAT_OF_FUSION
+    supplied = Expr_if(wet_bulb <= REFERENCE_TEMPERATURE, ice, water_enthalpy(wet_bulb))
+    cooling = enthalpy(temperature, humidity) - enthalpy(wet_bulb, humidity)
+    return vapour_pressure(humidity + cooling / (vapour_enthalpy(wet_bulb) - supplied), pressure)
+
+
+def _mixed(dry: Expr, vapour: Expr, humidity_ratio: Expr) -> Expr:
+    """Herning and Zipperer's rule: weights are mole fraction times the root of molar mass."""
+    weight = humidity_ratio / MOLAR_MASS_RATIO**0.5
+    return (dry + weight * vapour) / (1 + weight)
+
+
+def viscosity(temperature: Expr, humidity_ratio: Expr) -> Expr:
+    """Sutherland's law for air, and a power law fitted to CoolProp for vapour."""
+    t = temperature / u.K
+    return _mixed(1.458e-6 * t**1.5 / (t + 110.4), 9.73e-6 * (t / 300) ** 1.114, humidity_ratio) * u.Pa * u.s
+
+
+def thermal_conductivity(temperature: Expr, humidity_ratio: Expr) -> Expr:
+    """Sutherland's law for air, and a power law fitted to CoolProp for vapour."""
+    t = temperature / u.K
+    dry = 2.495e-3 * t**1.5 / (t + 194)
+    return _mixed(dry, 0.01845 * (t / 300) ** 1.268, humidity_ratio) * u.W / u.m / u.K
+
+
+def vapour_diffusivity(temperature: Expr, pressure: Expr) -> Expr:
+    """Water vapour in air, by Marrero and Mason (unchecked). 2.5e-5 m2/s at 25 degC and 1 atm."""
+    return 1.87e-10 * (temperature / u.K) ** 2.072 * (STANDARD_PRESSURE / pressure) * u.m**2 / u.s

@@ -1,0 +1,166 @@
+"""Values with units as users write them, to SI and back.
+
+A kind of quantity is named by its SI unit. Four more stand for pure numbers: "db" (moisture, which
+needs a basis), "fraction" (may be written in %), "count" and "".
+"""
+
+import math
+import re
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from fluidry.properties.errors import InputError
+
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_WITH_UNIT = re.compile(rf"\s*({NUMBER})\s*(.*?)\s*", re.DOTALL)
+_PLAIN_UNIT = re.compile(r"[A-Za-z\u00b5\u03bc_/*() ]+")
+_SPELLINGS = {
+    "K": {"c": "degC", "degc": "degC", "oc": "degC", "celsius": "degC", "f": "degF", "degf": "degF", "k": "K"},
+    "W": {"w": "W", "kw": "kW"},
+    "Pa": {"pa": "Pa", "kpa": "kPa", "hpa": "hPa"},
+    "s": {"s": "s", "h": "h"},
+}
+_MOISTURE_BASES = {"db": "db", "drybasis": "db", "wb": "wb", "wetbasis": "wb"}
+
+#: The unit an engineer reads, for each kind that is not read in SI.
+READABLE = {
+    "K": "degC",
+    "db": "% db",
+    "fraction": "%",
+    "kg/kg": "g/kg",
+    "kg/s": "kg/h",
+    "W": "kW",
+    "J": "MJ",
+    "J/kg": "MJ/kg",
+    "J/mol": "kJ/mol",
+    "s": "min",
+}
+
+
+def _factors(unit: str, kind: str) -> tuple[float, float]:
+    # Pyomo's registry, because loading a second one would cost a third of a second.
+    from pyomo.core.base.units_container import units
+
+    def in_pint(text: str) -> str:
+        text = text.replace("²", "2").replace("³", "3").replace("·", " ").replace("**", "^")
+        if not _PLAIN_UNIT.fullmatch(re.sub(r"(?<=[A-Za-z])\^?-?\d(?![\d^])|^1(?=/)", "", text)):
+            raise ValueError(text)
+        return re.sub(r"(?<=[A-Za-z])\^?(-?\d)", r"**\1", text)
+
+    quantity = units.pint_registry.Quantity
+    zero, one = (quantity(number, in_pint(unit)).to(in_pint(kind)).magnitude for number in (0.0, 1.0))
+    return float(f"{one - zero:.12g}"), zero
+
+
+@cache
+def _linear(unit: str, kind: str) -> tuple[float, float]:
+    """(slope, offset) from a unit to SI."""
+    if kind in ("", "count", "fraction", "kg/kg") and unit in ("", "-", "1", "fraction"):
+        return 1.0, 0.0
+    if kind == "fraction" and unit.lower() in ("%", "percent", "% rh", "%rh"):
+        return 0.01, 0.0
+    if kind in ("", "count"):
+        raise InputError(f"{unit!r} is not allowed: this is a plain number")
+    if kind == "fraction":
+        raise InputError(f"{unit!r} is not allowed: write a fraction or a percentage, like 0.6 or '60 %'")
+    if not unit:
+        raise InputError(f"it needs a unit, such as {_examples(kind)}")
+    if unit == kind:
+        return 1.0, 0.0
+    plain = re.sub(r"[°º˚\s]", "", unit.replace("℃", "C")).lower()
+    for spelling in (_SPELLINGS.get(kind, {}).get(plain, unit), unit.lower()):
+        try:
+            return _factors(spelling, kind)
+        except Exception:  # pint's parser raises many unrelated types
+            continue
+    raise InputError(f"{unit!r} is not a unit of this quantity. Use one such as {_examples(kind)}")
+
+
+def _examples(kind: str) -> str:
+    other = READABLE.get(kind, {"m": "mm", "Pa": "kPa", "kg": "g"}.get(kind))
+    return f"{other} or {kind}" if other else kind
+
+
+def _moisture_basis(unit: str) -> tuple[float, str]:
+    text = re.sub(r"[\s.(),_]|kg/kg|g/g", "", unit.lower().replace("percent", "%"))
+    basis = _MOISTURE_BASES.get(text.replace("%", "", 1))
+    if basis is None:
+        raise InputError("a moisture needs its basis, db (dry) or wb (wet), like '0.25 db' or '20 % wb'")
+    return (0.01 if "%" in text else 1.0), basis
+
+
+def to_si(numbers: Any, unit: str, kind: str) -> Any:
+    """A number or array in `unit`, in SI and on dry basis."""
+    unit = unit.strip()
+    if kind == "db":
+        factor, basis = _moisture_basis(unit)
+        share = numbers * factor
+        if basis == "wb" and np.any(share >= 1):
+            raise InputError("a wet-basis moisture must be below 100 % (1 as a fraction)")
+        return share if basis == "db" else share / (1 - share)
+    slope, offset = _linear(unit, kind)
+    return numbers * slope + offset
+
+
+def from_si(numbers: Any, unit: str, kind: str) -> Any:
+    """The inverse of `to_si`."""
+    if kind == "db":
+        factor, basis = _moisture_basis(unit)
+        return (numbers if basis == "db" else numbers / (1 + numbers)) / factor
+    slope, offset = _linear(unit.strip(), kind)
+    return (numbers - offset) / slope
+
+
+def split(value: object) -> tuple[float, str]:
+    """The number and the unit of a value such as "80 degC" or 4."""
+    if isinstance(value, bool) or not isinstance(value, str | int | float | np.integer | np.floating):
+        raise InputError("it must be a number, or a number with its unit")
+    match = _WITH_UNIT.fullmatch(str(value).replace("\u2212", "-"))
+    if match is None or not math.isfinite(float(match[1])):
+        raise InputError("it must start with a finite number")
+    if re.match(r"[,']\d", match[2]):
+        raise InputError("write the number with a decimal point and no thousands separator")
+    return float(match[1]), match[2]
+
+
+def parse(value: object, kind: str) -> float:
+    return float(to_si(*split(value), kind))
+
+
+def si_unit(kind: str) -> str:
+    """How an SI value of this kind is labelled."""
+    return "" if kind in ("fraction", "count") else kind
+
+
+def written(number: float, kind: str) -> str | float | int:
+    """An SI number as a case file would hold it, without loss."""
+    if kind == "count" and float(number).is_integer():
+        return int(number)
+    return f"{float(number)!r} {kind}" if si_unit(kind) else float(number)
+
+
+def readable_unit(kind: str) -> str:
+    return READABLE.get(kind, si_unit(kind))
+
+
+def readable(numbers: Any, kind: str) -> Any:
+    """SI numbers in `readable_unit(kind)`."""
+    return from_si(numbers, READABLE[kind], kind) if kind in READABLE else numbers
+
+
+def digits(number: float, significant: int = 4) -> str:
+    """A number to read: no exponent for ordinary sizes, and a dash where it is undefined."""
+    if not math.isfinite(number):
+        return "-"
+    return f"{number:.0f}" if 10**significant - 0.5 <= abs(number) < 1e9 else f"{number:.{significant}g}"
+
+
+def show(number: float, kind: str, significant: int = 4) -> str:
+    """An SI number with the unit an engineer reads."""
+    if kind == "m" and 0 < abs(number) < 0.1:
+        return f"{digits(number * 1000, significant)} mm"
+    if kind == "s" and abs(number) < 120:
+        return f"{digits(number, significant)} s"
+    return f"{digits(readable(number, kind), significant)} {readable_unit(kind)}".strip()

@@ -1,0 +1,22 @@
+"""Switches with a continuous slope. Each is exact on one side, so it adds no bias there."""
+
+from typing import Any, TypeAlias
+
+#: A Pyomo expression, variable or parameter, or a plain number.
+Expr: TypeAlias = Any
+
+
+def ramp(x: Expr, width: Expr) -> Expr:
+    """0 for x <= 0, and within `width` of x above."""
+    positive = (x + abs(x)) / 2
+    return positive**2 / (positive + width)
+
+
+def at_most(x: Expr, limit: Expr, width: Expr) -> Expr:
+    """x until `width` below the limit, and never above the limit."""
+    return x - ramp(x - limit + width, width)
+
+
+def at_least(x: Expr, limit: Expr, width: Expr) -> Expr:
+    """x until `width` above the limit, and never below the limit."""
+    return x + ramp(limit + width - x, width)

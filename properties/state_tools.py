@@ -1,0 +1,106 @@
+"""What the two property packages share: their Initializer, Scaler and state-block base."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from idaes.core import EnergyBalanceType, MaterialBalanceType, MaterialFlowBasis, StateBlock, StateBlockData
+from idaes.core.initialization.initializer_base import InitializerBase
+from idaes.core.scaling import CustomScalerBase
+from idaes.core.util.initialization import fix_state_vars
+from pyomo.environ import Constraint, Expression, Var, value
+from pyomo.environ import units as u
+from scipy.optimize import brentq
+
+SI_UNITS = {"time": u.s, "length": u.m, "mass": u.kg, "amount": u.mol, "temperature": u.K}
+
+
+def solve_between(variable: Any, constraint: Any, low: float, high: float) -> None:
+    """Sets one variable so that one constraint holds, or to the nearer end if it cannot."""
+
+    def residual(number: float) -> float:
+        variable.set_value(number)
+        return float(value(constraint.body) - value(constraint.upper))
+
+    at_low, at_high = residual(low), residual(high)
+    if at_low * at_high < 0:
+        variable.set_value(brentq(residual, low, high, xtol=1e-13))
+    else:
+        variable.set_value(low if abs(at_low) < abs(at_high) else high)
+
+
+class StateInitializer(InitializerBase):
+    """Initializes moist-air and wet-solids states. It needs no solver."""
+
+    def initialization_routine(self, model: Any) -> None:
+        for state in model.values() if model.is_indexed() else [model]:
+            state.estimate()
+
+
+class MagnitudeScaler(CustomScalerBase):
+    """Scales each variable by its present size and each constraint by its largest term.
+
+    Flows run from a laboratory's grams to a plant's tonnes, so no fixed table of factors would do.
+    Use it after initialization.
+    """
+
+    def variable_scaling_routine(self, model: Any, overwrite: bool = False, submodel_scalers: Any = None) -> None:
+        for variable in model.component_data_objects(Var, descend_into=True):
+            size = abs(variable.value or 0.0)
+            self.set_variable_scaling_factor(variable, 1 / size if size > 1e-12 else 1.0, overwrite=overwrite)
+
+    def constraint_scaling_routine(self, model: Any, overwrite: bool = False, submodel_scalers: Any = None) -> None:
+        for constraint in model.component_data_objects(Constraint, descend_into=True):
+            self.scale_constraint_by_nominal_value(constraint, overwrite=overwrite)
+
+
+class StreamBlock(StateBlock):
+    """Methods on a whole indexed state block."""
+
+    default_initializer = StateInitializer
+    default_scaler = MagnitudeScaler
+
+    def fix_initialization_states(self) -> None:
+        fix_state_vars(self)
+
+
+class StreamData(StateBlockData):
+    """A stream of one phase: a dry carrier and its water."""
+
+    default_initializer = StateInitializer
+    default_scaler = MagnitudeScaler
+
+    @classmethod
+    def build_on_demand(cls, laws: Mapping[str, Callable[[Any], Any]]) -> None:
+        """Adds a method `_name` for each law, which IDAES calls when the property is first used."""
+
+        def builder(name: str) -> Callable[[Any], None]:
+            return lambda state: state.add_component(name, Expression(expr=laws[name](state)))
+
+        for name in laws:
+            setattr(cls, f"_{name}", builder(name))
+
+    def estimate(self) -> None:
+        """Gives values to the variables that follow from the state variables."""
+
+    def copy_from(self, other: Any) -> None:
+        """Takes another state's values for the variables that are not fixed."""
+        theirs = other.define_state_vars()
+        for name, variable in self.define_state_vars().items():
+            for index, member in variable.items():
+                if not member.fixed:
+                    member.set_value(theirs[name][index].value, skip_validation=True)
+
+    def get_material_flow_terms(self, p: str, j: str) -> Any:
+        return self.flow_water if j == "H2O" else self.flow_dry
+
+    def get_enthalpy_flow_terms(self, p: str) -> Any:
+        return self.flow_dry * self.enthalpy
+
+    def default_material_balance_type(self) -> Any:
+        return MaterialBalanceType.componentTotal
+
+    def default_energy_balance_type(self) -> Any:
+        return EnergyBalanceType.enthalpyTotal
+
+    def get_material_flow_basis(self) -> Any:
+        return MaterialFlowBasis.mass

@@ -1,0 +1,167 @@
+"""The IDAES property package for wet solids. Specific values are per kg of dry solid."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from idaes.core import Component, PhysicalParameterBlock, SolidPhase, declare_process_block_class
+from pyomo.common.config import ConfigValue
+from pyomo.environ import Param, RangeSet, Var, exp, log
+from pyomo.environ import units as u
+
+from fluidry.properties import isotherms
+from fluidry.properties import psychrometrics as water
+from fluidry.properties.materials import MATERIAL_KEYS, Material, load_material
+from fluidry.properties.shells import DEFAULT_SHELLS, Shells
+from fluidry.properties.smooth import Expr, at_most, ramp
+from fluidry.properties.state_tools import SI_UNITS, StreamBlock, StreamData
+
+if TYPE_CHECKING:  # IDAES's decorator makes these names
+    WetSolids: Any
+    WetSolidsState: Any
+
+MOLAR_GAS_CONSTANT = 8.314462618 * u.J / u.mol / u.K
+_UNITS = {
+    "m": u.m,
+    "K": u.K,
+    "kg/m3": u.kg / u.m**3,
+    "J/(kg K)": u.J / u.kg / u.K,
+    "m2/s": u.m**2 / u.s,
+    "J/mol": u.J / u.mol,
+    "J/kg": u.J / u.kg,
+}
+# The entropy of sorption is the isotherm at this temperature, integrated from this moisture.
+_SORPTION_TEMPERATURE = 313.15 * u.K
+_SORPTION_MOISTURE = 0.15
+_LEAST_ACTIVITY = 1e-6
+_GAUSS_POINTS, _GAUSS_WEIGHTS = (array.tolist() for array in np.polynomial.legendre.leggauss(6))
+
+_EXPRESSIONS: dict[str, tuple[Any, Any]] = {
+    "mean_moisture": (lambda s: s.params.mean(s.profile), u.dimensionless),
+    "flow_water": (lambda s: s.flow_dry * s.mean_moisture, u.kg / u.s),
+    "enthalpy": (lambda s: s.params.enthalpy(s.temperature, s.mean_moisture), u.J / u.kg),
+    "entropy": (lambda s: s.params.entropy(s.temperature, s.mean_moisture), u.J / u.kg / u.K),
+    "particle_density": (lambda s: s.params.dry_density * (1 + s.mean_moisture), u.kg / u.m**3),
+    "diffusion_rate": (lambda s: s.params.diffusivity_at(s.temperature) / (s.params.diameter / 2) ** 2, u.s**-1),
+}
+
+
+@declare_process_block_class("WetSolids")
+class WetSolidsData(PhysicalParameterBlock):
+    """Equal spheres of one material. Each number of the material is a mutable Param of the same name."""
+
+    CONFIG = PhysicalParameterBlock.CONFIG()
+    CONFIG.declare("material", ConfigValue(default="sand", doc="A library name, a material file or a Material."))
+    CONFIG.declare("shells", ConfigValue(default=DEFAULT_SHELLS, domain=int, doc="Radial shells, for diffusion."))
+
+    def build(self) -> None:
+        super().build()
+        self._state_block_class = WetSolidsState
+        self.Sol = SolidPhase()
+        self.solid = Component()
+        self.H2O = Component()
+        given = self.config.material
+        self.material = given if isinstance(given, Material) else load_material(given)
+        self.grid = Shells(self.config.shells if self.material.diffusive else 1)
+        self.shells = RangeSet(len(self.grid.volumes), doc="From the centre to the surface")
+        for name, entry in self.material.entries.items():
+            key = MATERIAL_KEYS[name]
+            if key.numeric:
+                units = _UNITS.get(key.kind, u.dimensionless)
+                self.add_component(name, Param(initialize=entry.value, mutable=True, units=units, doc=key.doc))
+
+    @classmethod
+    def define_metadata(cls, obj: Any) -> None:
+        obj.add_default_units(SI_UNITS)
+        obj.add_properties({"temperature": {"method": None}})
+        obj.define_custom_properties(
+            {name: {"method": f"_{name}", "units": units} for name, (_, units) in _EXPRESSIONS.items()}
+            | {
+                "flow_dry": {"method": None, "units": u.kg / u.s},
+                "moisture": {"method": None, "units": u.dimensionless},
+            }
+        )
+
+    @property
+    def dry_density(self) -> Expr:
+        """Dry mass per particle volume. Particles do not shrink."""
+        return self.density / (1 + self.density_moisture)
+
+    def mean(self, profile: list[Expr]) -> Expr:
+        return sum(volume * moisture for volume, moisture in zip(self.grid.volumes, profile, strict=True))
+
+    def diffusivity_at(self, temperature: Expr) -> Expr:
+        """Arrhenius's law."""
+        warmer = 1 / self.reference_temperature - 1 / temperature
+        return self.diffusivity * exp(self.activation_energy / MOLAR_GAS_CONSTANT * warmer)
+
+    def water_activity(self, moisture: Expr, temperature: Expr) -> Expr:
+        """From the isotherm. A solid with a drying curve holds free water."""
+        if not self.material.diffusive:
+            return 1.0
+        constants = (self.isotherm_a, self.isotherm_b, self.isotherm_c)
+        return isotherms.water_activity(self.material["isotherm"], moisture, temperature, *constants)
+
+    def relative_drying_rate(self, moisture: Expr) -> Expr:
+        """Van Meel's normalised curve: 1 above the critical moisture and 0 at the equilibrium moisture."""
+        share = (moisture - self.equilibrium_moisture) / (self.critical_moisture - self.equilibrium_moisture)
+        return (at_most(ramp(share, 1e-3), 1, 0.02) + 1e-100) ** self.curve_exponent
+
+    def heat_of_sorption(self, moisture: Expr) -> Expr:
+        """Per kg of water, above the latent heat."""
+        return self.sorption_heat * exp(-self.sorption_decay * moisture)
+
+    def _heat_of_wetting(self, moisture: Expr) -> Expr:
+        """The integral of the heat of sorption from dryness."""
+        return (self.sorption_heat - self.heat_of_sorption(moisture)) / self.sorption_decay
+
+    def _heat_capacity(self, moisture: Expr) -> Expr:
+        return self.specific_heat + moisture * water.WATER_SPECIFIC_HEAT
+
+    def _log_activity(self, moisture: Expr) -> Expr:
+        return log(self.water_activity(moisture, _SORPTION_TEMPERATURE) + _LEAST_ACTIVITY)
+
+    def enthalpy(self, temperature: Expr, moisture: Expr) -> Expr:
+        sensible = self._heat_capacity(moisture) * (temperature - water.REFERENCE_TEMPERATURE)
+        return sensible - self._heat_of_wetting(moisture) if self.material.diffusive else sensible
+
+    def entropy(self, temperature: Expr, moisture: Expr) -> Expr:
+        sensible = self._heat_capacity(moisture) * log(temperature / water.REFERENCE_TEMPERATURE)
+        if not self.material.diffusive:
+            return sensible
+        # Gauss quadrature in the root of moisture, which follows the steep dry end of ln(activity).
+        start = _SORPTION_MOISTURE**0.5
+        half = ((moisture + 1e-12) ** 0.5 - start) / 2
+        roots = [start + half * (1 + point) for point in _GAUSS_POINTS]
+        terms = (w * root * self._log_activity(root**2) for w, root in zip(_GAUSS_WEIGHTS, roots, strict=True))
+        binding = water.VAPOUR_GAS_CONSTANT * 2 * half * sum(terms)
+        return sensible - self._heat_of_wetting(moisture) / _SORPTION_TEMPERATURE - binding
+
+    def water_potential(self, temperature: Expr, moisture: Expr) -> Expr:
+        """The Gibbs energy of a kg of the water held, as `enthalpy` and `entropy` imply it."""
+        heating = water.WATER_SPECIFIC_HEAT * log(temperature / water.REFERENCE_TEMPERATURE)
+        liquid = water.water_enthalpy(temperature) - temperature * heating
+        if not self.material.diffusive:
+            return liquid
+        binding = water.VAPOUR_GAS_CONSTANT * temperature * self._log_activity(moisture)
+        return liquid + binding + self.heat_of_sorption(moisture) * (temperature / _SORPTION_TEMPERATURE - 1)
+
+
+@declare_process_block_class("WetSolidsState", block_class=StreamBlock)
+class WetSolidsStateData(StreamData):
+    """Dry flow, temperature, and the dry-basis moisture of each shell of the mean particle."""
+
+    def build(self) -> None:
+        super().build()
+        self.flow_dry = Var(initialize=0.01, bounds=(0, None), units=u.kg / u.s, doc="Dry-solids flow")
+        self.moisture = Var(self.params.shells, initialize=0.1, bounds=(0, None), units=u.dimensionless)
+        self.temperature = Var(initialize=300.0, bounds=(200.0, 700.0), units=u.K)
+
+    @property
+    def profile(self) -> list[Expr]:
+        return list(self.moisture.values())
+
+    def define_state_vars(self) -> dict[str, Any]:
+        return {"flow_dry": self.flow_dry, "moisture": self.moisture, "temperature": self.temperature}
+
+
+WetSolidsStateData.build_on_demand({name: law for name, (law, _) in _EXPRESSIONS.items()})

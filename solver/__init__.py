@@ -1,0 +1,26 @@
+"""Pyomo models compiled to CasADi, and the methods that solve them. Knows nothing of drying.
+
+Importing this package registers the Pyomo solver "fluidry".
+"""
+
+from fluidry.solver.compiled import CompiledModel, vectorize
+from fluidry.solver.integrate import Integrator
+from fluidry.solver.newton import newton
+from fluidry.solver.plugin import SOLVER_NAME, get_solver
+from fluidry.solver.square import ConvergenceError, solve_square, walk
+from fluidry.solver.system import Array, Outputs, System
+
+__all__ = [
+    "SOLVER_NAME",
+    "Array",
+    "CompiledModel",
+    "ConvergenceError",
+    "Integrator",
+    "Outputs",
+    "System",
+    "get_solver",
+    "newton",
+    "solve_square",
+    "vectorize",
+    "walk",
+]

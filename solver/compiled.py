@@ -1,0 +1,202 @@
+"""A Pyomo block walked once into CasADi, with its fixed variables as parameters."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+import casadi as ca
+import numpy as np
+from pyomo.environ import Constraint, Param, Suffix, Var
+
+from fluidry.solver.presolve import Presolve
+from fluidry.solver.system import Array, Kernel, Outputs, System, column
+from fluidry.solver.translate import Translator
+
+_SMALL_UNKNOWN = 1e-2  # without a scaling factor, errors in smaller unknowns count against this size
+
+
+@contextmanager
+def _deep_recursion() -> Iterator[None]:
+    """A chain of definitions through a long flowsheet nests deeper than Python's default allows."""
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(limit, 100_000))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(limit)
+
+
+def components(block: Any, kind: type, **options: Any) -> Iterator[Any]:
+    """The component data of a block or of every member of an indexed block."""
+    for member in block.values() if block.is_indexed() else [block]:
+        yield from member.component_data_objects(kind, descend_into=True, **options)
+
+
+def _nominal(variable: Any) -> float:
+    factors = variable.parent_block().component("scaling_factor")
+    if isinstance(factors, Suffix) and variable in factors:
+        return _SMALL_UNKNOWN / abs(factors[variable])
+    return _SMALL_UNKNOWN
+
+
+class CompiledModel:
+    """The equality constraints of a block (or those given) as a `System`, after presolve.
+
+    Changing the value of a fixed variable or mutable Param needs no new compilation.
+    """
+
+    def __init__(self, block: Any, constraints: Iterable[Any] | None = None, also: Sequence[Any] = ()) -> None:
+        """`also` holds expressions, such as an objective, whose variables must count as unknowns."""
+        if constraints is None:
+            constraints = components(block, Constraint, active=True)
+        self._presolve = Presolve(constraint for constraint in constraints if constraint.equality)
+        self.translator = Translator(self._leaf)
+        self.parameters: list[Any] = []
+        self.unknowns: list[Any] = []
+        self.constraints: list[Any] = []  # of each equation in the system
+        self._position: dict[int, int] = {}
+        self._p: list[Any] = []
+        self._x: list[Any] = []
+        self._equations: list[Any] = []
+        self._resolved: dict[int, tuple[Any, Any]] = {}
+        self._resolving: set[int] = set()
+        self._closed = False
+
+        for variable in components(block, Var):
+            if variable.fixed:
+                self._parameter(variable)
+        for param in components(block, Param):
+            if hasattr(param, "is_constant") and not param.is_constant():
+                self._parameter(param)
+        with _deep_recursion():
+            for constraint, left, right in self._presolve.residuals:
+                self._add_equation(constraint, self.translator(left) - self.translator(right))
+            for variable in self._presolve.variables():
+                self._leaf(variable)
+            for expression in also:
+                self.translator(expression)
+        self._closed = True
+        self.system = self._make_system()
+
+    def _add_equation(self, constraint: Any, residual: Any) -> None:
+        self.constraints.append(constraint)
+        self._equations.append(residual)
+
+    def _parameter(self, component: Any) -> Any:
+        if id(component) not in self._position:
+            if self._closed:
+                return float(component.value)
+            self._position[id(component)] = len(self.parameters)
+            self.parameters.append(component)
+            self._p.append(ca.SX.sym("p"))
+        return self._p[self._position[id(component)]]
+
+    def _leaf(self, component: Any) -> Any:
+        if id(component) in self._position:
+            return self._parameter(component)
+        if not component.is_variable_type() or (component.fixed and not self._closed):
+            return self._parameter(component)
+        variable = self._presolve.group(component)[0]
+        key = id(variable)
+        if key not in self._resolved:
+            if self._closed:
+                raise ValueError(f"{component.name} is in no constraint of the compiled model")
+            if key in self._presolve.definitions and key not in self._resolving:
+                self._substitute(variable)
+            else:
+                self.unknowns.append(variable)
+                self._x.append(ca.SX.sym("x"))
+                self._resolved[key] = (variable, self._x[-1])
+        return self._resolved[key][1]
+
+    def _substitute(self, variable: Any) -> None:
+        key = id(variable)
+        constraint, expression = self._presolve.definitions[key]
+        self._resolving.add(key)
+        defined = self.translator(expression)
+        if key in self._resolved:  # its definition led back to it, so it became an unknown after all
+            self._add_equation(constraint, self._resolved[key][1] - defined)
+        else:
+            self._resolved[key] = (variable, defined)
+
+    def _make_system(self) -> System:
+        groups = [self._presolve.group(variable) for variable in self.unknowns]
+        return System(
+            column(self._x),
+            column(self._p),
+            column(self._equations),
+            np.array([max((v.lb for v in group if v.has_lb()), default=-np.inf) for group in groups], float),
+            np.array([min((v.ub for v in group if v.has_ub()), default=np.inf) for group in groups], float),
+            np.array([_nominal(variable) for variable in self.unknowns]),
+        )
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return len(self.unknowns) - len(self.constraints)
+
+    def position(self, parameter: Any) -> int:
+        """The index in p of a fixed variable or mutable Param."""
+        return self._position[id(parameter)]
+
+    def outputs(self, expressions: Iterable[Any]) -> Outputs:
+        """Compiles more expressions of the same model."""
+        with _deep_recursion():
+            return Outputs(self.system.x, self.system.p, column([self.translator(e) for e in expressions]))
+
+    def current_parameters(self) -> Array:
+        return np.array([parameter.value for parameter in self.parameters], dtype=float)
+
+    def current_unknowns(self) -> Array:
+        """The model's present values, as a start. A variable without a value starts at 1."""
+        values = [
+            next((v.value for v in self._presolve.group(variable) if v.value is not None), 1.0)
+            for variable in self.unknowns
+        ]
+        return np.array(values, dtype=float)
+
+    @cached_property
+    def variables(self) -> list[Any]:
+        """Every free variable, whether presolve removed it or not."""
+        return [member for variable, _ in self._resolved.values() for member in self._presolve.group(variable)]
+
+    @cached_property
+    def variable_values(self) -> Outputs:
+        return self.outputs(self.variables)
+
+    def load_parameters(self, p: Array) -> None:
+        for parameter, number in zip(self.parameters, p.tolist(), strict=True):
+            if parameter.value != number:
+                _assign(parameter, number)
+
+    def load(self, x: Array, p: Array) -> None:
+        """Writes a solution into the Pyomo model."""
+        self.load_parameters(p)
+        for variable, number in zip(self.variables, self.variable_values(x[None], p[None])[0].tolist(), strict=True):
+            _assign(variable, number)
+
+
+def _assign(component: Any, number: float) -> None:
+    if component.is_variable_type():
+        component.set_value(number, skip_validation=True)
+    else:
+        component.set_value(number)
+
+
+def vectorize(law: Callable[..., Any]) -> Callable[..., Array]:
+    """A law written as a Pyomo expression, as a function of numpy arrays in the law's own units."""
+    kernels: dict[int, Kernel] = {}
+
+    def evaluate(*arguments: Any) -> Array:
+        count = len(arguments)
+        if count not in kernels:
+            variables = Var(range(count))
+            variables.construct()
+            symbols = ca.SX.sym("argument", count)
+            translate = Translator(lambda variable: symbols[variable.index()])
+            kernels[count] = Kernel([symbols], [column([translate(law(*variables.values()))])])
+        table = np.stack(np.broadcast_arrays(*arguments), axis=-1)
+        return kernels[count](table.reshape(-1, count))[0].reshape(table.shape[:-1])
+
+    return evaluate

@@ -1,0 +1,74 @@
+"""Many sparse linear systems of one pattern, factorised together."""
+
+from functools import cached_property
+from typing import Any
+
+import casadi as ca
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+
+class Pattern:
+    """Where the entries of a square Jacobian stand."""
+
+    def __init__(self, rows: NDArray[Any], columns: NDArray[Any], size: int) -> None:
+        self.rows, self.columns, self.size = rows, columns, size
+
+    @cached_property
+    def row_sums(self) -> Any:
+        """The matrix that adds up the entries of each row."""
+        count = len(self.rows)
+        return sparse.csr_array((np.ones(count), (self.rows, np.arange(count))), shape=(self.size, count))
+
+    @cached_property
+    def blocks(self) -> list[tuple[NDArray[Any], NDArray[Any]]]:
+        """Rows and columns of the blocks that can be solved one after another."""
+        shape = ca.Sparsity.triplet(self.size, self.size, self.rows.tolist(), self.columns.tolist())
+        count, rows, columns, row_starts, column_starts, _, _ = shape.btf()
+        return [
+            (
+                np.array(rows[row_starts[i] : row_starts[i + 1]], dtype=int),
+                np.array(columns[column_starts[i] : column_starts[i + 1]], dtype=int),
+            )
+            for i in range(count)
+        ]
+
+
+class BatchLU:
+    """LU factors of one matrix a point. A singular or non-finite matrix gives NaN for that point alone."""
+
+    def __init__(self, pattern: Pattern, entries: NDArray[Any], scale: NDArray[Any]) -> None:
+        self._pattern, self._scale = pattern, scale
+        entries = entries * scale[:, pattern.columns]
+        #: The size of each equation's terms: a residual is small or large against this.
+        self.row_scale = (pattern.row_sums @ abs(entries).T).T
+        usable = np.flatnonzero((np.isfinite(self.row_scale) & (self.row_scale > 0)).all(axis=1))
+        self._factors: list[tuple[NDArray[Any], Any]] = []
+        self._factorize(usable, entries[usable] / self.row_scale[usable][:, pattern.rows])
+
+    def _factorize(self, points: NDArray[Any], entries: NDArray[Any]) -> None:
+        if not len(points):
+            return
+        pattern = self._pattern
+        offsets = pattern.size * np.arange(len(points))[:, None]
+        size = pattern.size * len(points)
+        places = ((pattern.rows + offsets).ravel(), (pattern.columns + offsets).ravel())
+        try:
+            matrix = sparse.csc_array((entries.ravel(), places), shape=(size, size))
+            self._factors.append((points, splu(matrix, panel_size=1, relax=1)))
+        except RuntimeError:
+            half = len(points) // 2
+            if half:
+                self._factorize(points[:half], entries[:half])
+                self._factorize(points[half:], entries[half:])
+
+    def solve(self, right: NDArray[Any]) -> NDArray[Any]:
+        solution = np.full(right.shape, np.nan)
+        for points, factors in self._factors:
+            scaled = right[points] / self.row_scale[points]
+            finite = np.isfinite(scaled).all(axis=1, keepdims=True)
+            found = factors.solve(np.where(finite, scaled, 0.0).ravel()).reshape(scaled.shape)
+            solution[points] = np.where(finite, found, np.nan)
+        return solution * self._scale

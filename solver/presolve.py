@@ -1,0 +1,72 @@
+"""Finds the equalities that need no iteration: aliases (x == y) and definitions (x == f(...))."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from pyomo.common.numeric_types import native_numeric_types
+from pyomo.core.expr import EqualityExpression
+
+
+def _is_free(node: Any) -> bool:
+    return node.__class__ not in native_numeric_types and node.is_variable_type() and not node.fixed
+
+
+def _is_given(node: Any) -> bool:
+    if node.__class__ in native_numeric_types:
+        return True
+    return bool(node.fixed if node.is_variable_type() else not node.is_potentially_variable())
+
+
+class Presolve:
+    """Sorts equality constraints into aliases, definitions and the rest.
+
+    A variable with bounds is substituted only by a given value, so that bounds keep steering the
+    iteration. Models therefore put bounds on their states and leave intermediates without.
+    """
+
+    def __init__(self, constraints: Iterable[Any]) -> None:
+        self._groups: dict[int, list[Any]] = {}
+        self.definitions: dict[int, tuple[Any, Any]] = {}
+        self.residuals: list[tuple[Any, Any, Any]] = []
+        pending = []
+        for constraint in constraints:
+            expr = constraint.expr
+            is_plain = isinstance(expr, EqualityExpression)
+            left, right = expr.args if is_plain else (constraint.body, constraint.upper)
+            if not (_is_free(left) and _is_free(right) and self._merge(left, right)):
+                pending.append((constraint, left, right))
+        for constraint, left, right in [row for row in pending if not self._pin(*row)]:
+            if not (_is_free(left) and self._unbounded(left) and self._define(left, right, constraint)):
+                self.residuals.append((constraint, left, right))
+
+    def group(self, variable: Any) -> list[Any]:
+        """The variables equal to this one. The first stands for all."""
+        return self._groups.setdefault(id(variable), [variable])
+
+    def variables(self) -> list[Any]:
+        """One variable of each group met in an alias or a definition."""
+        return [group[0] for key, group in self._groups.items() if id(group[0]) == key]
+
+    def _merge(self, left: Any, right: Any) -> bool:
+        kept, dropped = sorted((self.group(left), self.group(right)), key=len, reverse=True)
+        if kept is dropped:
+            return False
+        kept.extend(dropped)
+        self._groups.update((id(member), kept) for member in dropped)
+        return True
+
+    def _pin(self, constraint: Any, left: Any, right: Any) -> bool:
+        return any(
+            _is_free(variable) and _is_given(given) and self._define(variable, given, constraint)
+            for variable, given in ((left, right), (right, left))
+        )
+
+    def _unbounded(self, variable: Any) -> bool:
+        return all(member.bounds == (None, None) for member in self.group(variable))
+
+    def _define(self, variable: Any, expression: Any, constraint: Any) -> bool:
+        key = id(self.group(variable)[0])
+        if key in self.definitions:
+            return False
+        self.definitions[key] = (constraint, expression)
+        return True

@@ -1,0 +1,111 @@
+"""Compiled functions of unknowns x and parameters p, evaluated for many points at once.
+
+Every array holds one point a row.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, Protocol
+
+import casadi as ca
+import numpy as np
+from numpy.typing import NDArray
+
+from fluidry.solver.linear import BatchLU, Pattern
+
+Array = NDArray[Any]
+
+
+def column(items: Sequence[Any]) -> Any:
+    """A dense CasADi column of symbols and numbers."""
+    return ca.densify(ca.vertcat(ca.SX(0, 1), *items))
+
+
+class Kernel:
+    """A CasADi function called on numpy memory, which avoids the slow conversion of each argument."""
+
+    def __init__(self, inputs: list[Any], outputs: list[Any]) -> None:
+        self.function = ca.Function("kernel", inputs, outputs, {"cse": True})
+        self._buffer, self._run = self.function.buffer()
+        self._sizes = [self.function.nnz_out(i) for i in range(len(outputs))]
+
+    def __call__(self, *arguments: Array) -> list[Array]:
+        arrays = [np.ascontiguousarray(argument, dtype=float) for argument in arguments]
+        count = len(arrays[0])
+        results = [np.empty((count, size)) for size in self._sizes]
+        slots = [(self._buffer.set_arg, i, array) for i, array in enumerate(arrays) if array.size]
+        slots += [(self._buffer.set_res, i, array) for i, array in enumerate(results) if array.size]
+        for row in range(count):
+            for bind, i, array in slots:
+                bind(i, array[row].data)
+            self._run()
+        return results
+
+
+class Equations(Protocol):
+    """What Newton's method needs of a square problem."""
+
+    lower: Array
+    upper: Array
+    nominal: Array
+
+    @property
+    def pattern(self) -> Pattern: ...
+
+    def residual(self, x: Array, p: Array) -> Array: ...
+
+    def linearize(self, x: Array, p: Array) -> list[Array]: ...
+
+
+class Outputs:
+    """Expressions of x and p, with their exact directional derivatives."""
+
+    def __init__(self, x: Any, p: Any, expressions: Any) -> None:
+        self._x, self._p, self.expressions = x, p, expressions
+
+    @cached_property
+    def _values(self) -> Kernel:
+        return Kernel([self._x, self._p], [self.expressions])
+
+    @cached_property
+    def _tangent(self) -> Kernel:
+        dx, dp = ca.SX.sym("dx", self._x.numel()), ca.SX.sym("dp", self._p.numel())
+        change = ca.jtimes(self.expressions, ca.vertcat(self._x, self._p), ca.vertcat(dx, dp))
+        return Kernel([self._x, self._p, dx, dp], [ca.densify(change)])
+
+    def __call__(self, x: Array, p: Array) -> Array:
+        return self._values(x, p)[0]
+
+    def tangent(self, x: Array, p: Array, dx: Array, dp: Array) -> Array:
+        """The change of each expression along (dx, dp)."""
+        return self._tangent(x, p, dx, dp)[0]
+
+
+class System:
+    """The equations F(x, p) = 0, with bounds and a typical size for each unknown."""
+
+    def __init__(self, x: Any, p: Any, equations: Any, lower: Array, upper: Array, nominal: Array) -> None:
+        self.x, self.p, self.equations = x, p, equations
+        self.lower, self.upper, self.nominal = lower, upper, nominal
+        self._residual = Outputs(x, p, equations)
+
+    @cached_property
+    def _linearized(self) -> Kernel:
+        return Kernel([self.x, self.p], [self.equations, ca.jacobian(self.equations, self.x)])
+
+    @cached_property
+    def pattern(self) -> Pattern:
+        rows, columns = self._linearized.function.sparsity_out(1).get_triplet()
+        return Pattern(np.array(rows, dtype=int), np.array(columns, dtype=int), self.x.numel())
+
+    def residual(self, x: Array, p: Array) -> Array:
+        return self._residual(x, p)
+
+    def linearize(self, x: Array, p: Array) -> list[Array]:
+        """The residuals, and the Jacobian's entries in the order of `pattern`."""
+        return self._linearized(x, p)
+
+    def tangent(self, x: Array, p: Array, dp: Array) -> Array:
+        """How solutions x move along dp, by the implicit function theorem."""
+        factors = BatchLU(self.pattern, self.linearize(x, p)[1], np.maximum(abs(x), self.nominal))
+        return -factors.solve(self._residual.tangent(x, p, np.zeros_like(x), dp))

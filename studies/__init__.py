@@ -1,0 +1,1 @@
+"""Sweeps, sensitivities, optimisation, fitting, calibration, validation and benchmarks."""
