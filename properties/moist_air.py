@@ -7,7 +7,7 @@ from pyomo.environ import Constraint, Var, log
 from pyomo.environ import units as u
 
 from fluidry.properties import psychrometrics as laws
-from fluidry.properties.state_tools import SI_UNITS, StreamBlock, StreamData, solve_between
+from fluidry.properties.state_tools import POSITIVE, SI_UNITS, StreamBlock, StreamData, solve_between
 
 if TYPE_CHECKING:  # IDAES's decorator makes these names
     MoistAir: Any
@@ -76,10 +76,10 @@ class MoistAirStateData(StreamData):
 
     def build(self) -> None:
         super().build()
-        self.flow_dry = Var(initialize=0.1, bounds=(0, None), units=u.kg / u.s, doc="Dry-air flow")
-        self.humidity_ratio = Var(initialize=0.01, bounds=(0, None), units=u.dimensionless, doc="kg/kg dry air")
+        self.flow_dry = Var(initialize=0.1, bounds=POSITIVE, units=u.kg / u.s, doc="Dry-air flow")
+        self.humidity_ratio = Var(initialize=0.01, bounds=(0, 1e3), units=u.dimensionless, doc="kg/kg dry air")
         self.temperature = Var(initialize=300.0, bounds=_TEMPERATURE_BOUNDS, units=u.K)
-        self.pressure = Var(initialize=101325.0, bounds=(1.0, None), units=u.Pa)
+        self.pressure = Var(initialize=101325.0, bounds=(1.0, 1e9), units=u.Pa)
 
     def define_state_vars(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("flow_dry", "humidity_ratio", "temperature", "pressure")}

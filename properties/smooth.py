@@ -8,8 +8,8 @@ Expr: TypeAlias = Any
 
 def ramp(x: Expr, width: Expr) -> Expr:
     """0 for x <= 0, and within `width` of x above."""
-    positive = (x + abs(x)) / 2
-    return positive**2 / (positive + width)
+    size = abs(x)
+    return (x + size) ** 2 / (4 * (size + width))
 
 
 def at_most(x: Expr, limit: Expr, width: Expr) -> Expr:

@@ -11,6 +11,8 @@ from pyomo.environ import Constraint, Expression, Var, value
 from pyomo.environ import units as u
 from scipy.optimize import brentq
 
+#: Bounds of a positive variable. Finite ends let interval arithmetic prove that a law can be evaluated.
+POSITIVE = (1e-15, 1e15)
 SI_UNITS = {"time": u.s, "length": u.m, "mass": u.kg, "amount": u.mol, "temperature": u.K}
 
 

@@ -13,7 +13,7 @@ from fluidry.properties import psychrometrics as water
 from fluidry.properties.materials import MATERIAL_KEYS, Material, load_material
 from fluidry.properties.shells import DEFAULT_SHELLS, Shells
 from fluidry.properties.smooth import Expr, at_most, ramp
-from fluidry.properties.state_tools import SI_UNITS, StreamBlock, StreamData
+from fluidry.properties.state_tools import POSITIVE, SI_UNITS, StreamBlock, StreamData
 
 if TYPE_CHECKING:  # IDAES's decorator makes these names
     WetSolids: Any
@@ -104,7 +104,7 @@ class WetSolidsData(PhysicalParameterBlock):
     def relative_drying_rate(self, moisture: Expr) -> Expr:
         """Van Meel's normalised curve: 1 above the critical moisture and 0 at the equilibrium moisture."""
         share = (moisture - self.equilibrium_moisture) / (self.critical_moisture - self.equilibrium_moisture)
-        return (at_most(ramp(share, 1e-3), 1, 0.02) + 1e-100) ** self.curve_exponent
+        return (abs(at_most(ramp(share, 1e-3), 1, 0.02)) + 1e-100) ** self.curve_exponent
 
     def heat_of_sorption(self, moisture: Expr) -> Expr:
         """Per kg of water, above the latent heat."""
@@ -152,8 +152,8 @@ class WetSolidsStateData(StreamData):
 
     def build(self) -> None:
         super().build()
-        self.flow_dry = Var(initialize=0.01, bounds=(0, None), units=u.kg / u.s, doc="Dry-solids flow")
-        self.moisture = Var(self.params.shells, initialize=0.1, bounds=(0, None), units=u.dimensionless)
+        self.flow_dry = Var(initialize=0.01, bounds=POSITIVE, units=u.kg / u.s, doc="Dry-solids flow")
+        self.moisture = Var(self.params.shells, initialize=0.1, bounds=(0, 1e4), units=u.dimensionless)
         self.temperature = Var(initialize=300.0, bounds=(200.0, 700.0), units=u.K)
 
     @property

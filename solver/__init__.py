@@ -7,6 +7,7 @@ from fluidry.solver.compiled import CompiledModel, vectorize
 from fluidry.solver.integrate import Integrator
 from fluidry.solver.newton import newton
 from fluidry.solver.plugin import SOLVER_NAME, get_solver
+from fluidry.solver.presolve import Intermediate
 from fluidry.solver.square import ConvergenceError, solve_square, walk
 from fluidry.solver.system import Array, Outputs, System
 
@@ -16,6 +17,7 @@ __all__ = [
     "CompiledModel",
     "ConvergenceError",
     "Integrator",
+    "Intermediate",
     "Outputs",
     "System",
     "get_solver",

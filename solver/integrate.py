@@ -30,58 +30,78 @@ class Integrator:
     """
 
     def __init__(
-        self, model: CompiledModel, states: Sequence[Any], rates: Sequence[Any], tolerance: float = 1e-8
+        self,
+        model: CompiledModel,
+        states: Sequence[tuple[Any, Any]],
+        totals: Sequence[tuple[Any, Any]] = (),
+        tolerance: float = 1e-8,
     ) -> None:
+        """Each pair is a parameter and its rate. Totals are states that no equation depends on."""
         system = self._system = model.system
-        self.states = np.array([model.position(state) for state in states])
-        self._constants = np.setdiff1d(np.arange(len(model.parameters)), self.states)
+        self._states, self._totals = (
+            np.array([model.position(state) for state, _ in pairs], dtype=int) for pairs in (states, totals)
+        )
+        self._constants = np.setdiff1d(np.arange(len(model.parameters)), self._states)
+        self._rates = model.outputs(rate for _, rate in (*states, *totals))
         duration = ca.SX.sym("duration")
+        rates = duration * self._rates.expressions
         self._dae = {
-            "x": system.p[self.states.tolist()],
+            "x": system.p[self._states.tolist()],
             "z": system.x,
             "p": ca.vertcat(system.p[self._constants.tolist()], duration),
-            "ode": duration * model.outputs(rates).expressions,
-            "alg": system.equations,
+            "ode": ca.cse(rates[: len(states)]),
+            "alg": ca.cse(system.equations),
+            "quad": ca.cse(rates[len(states) :, 0]),
         }
         self._tolerance = tolerance
-        self._solver = lru_cache(maxsize=16)(self._make_solver)
+        self._solver = lru_cache(maxsize=32)(self._make_solver)
 
-    def _make_solver(self, grid: tuple[float, ...], directions: int) -> Any:
-        if directions:
-            return self._solver(grid, 0).forward(directions)
+    def _make_solver(self, grid: tuple[float, ...], with_derivative: bool) -> Any:
+        if with_derivative:
+            return self._solver(grid, False).forward(1)
         options = {
             "reltol": self._tolerance,
             "abstol": self._tolerance * 1e-2,
             "max_num_steps": 5000,
-            "calc_ic": False,
             "linear_solver": "csparse",
             "disable_internal_warnings": True,
             "show_eval_warnings": False,
         }
         return ca.integrator("run", "idas", self._dae, 0.0, list(grid), options)
 
+    def rates(self, x: Array, p: Array) -> Array:
+        """How fast every parameter changes, at each row of (x, p)."""
+        rates = np.zeros_like(p)
+        rates[:, np.r_[self._states, self._totals]] = self._rates(x, p)
+        return rates
+
     def run(self, x: Array, p: Array, duration: float, grid: Array, dp: Array | None = None) -> Trajectory:
-        """From the solution (x, p) to the times `duration * grid`, where grid rises from 0 to 1.
+        """From the solution (x, p) to the times `duration * grid`, where the grid rises from 0.
 
         Each row of `dp` is a direction in the parameters at the start, carried along the run.
         """
         count = len(grid)
         dp = np.empty((0, len(p))) if dp is None else dp
         shares = tuple(grid[1:].tolist())
-        arguments = {"x0": p[self.states], "z0": x, "p": np.r_[p[self._constants], duration]}
+        arguments = {"x0": p[self._states], "z0": x, "p": np.r_[p[self._constants], duration]}
         path = Trajectory(np.tile(x, (count, 1)), np.tile(p, (count, 1)), np.repeat(dp[:, None], count, axis=1))
-        found = self._call(self._solver(shares, 0), arguments)
-        path.x[1:], path.p[1:, self.states] = found["zf"].full().T, found["xf"].full().T
+        found = self._call(self._solver(shares, False), arguments)
+        path.x[1:] = found["zf"].full().T
+        self._store(path.p, found["xf"], found["qf"])
         for direction, change in zip(dp, path.dp, strict=True):
             if direction.any():
                 seeds = {
-                    "fwd_x0": direction[self.states],
+                    "fwd_x0": direction[self._states],
                     "fwd_z0": self._system.tangent(x[None], p[None], direction[None])[0],
                     "fwd_p": np.r_[direction[self._constants], 0.0],
                 }
-                moved = self._call(self._solver(shares, 1), arguments | seeds)
-                change[1:, self.states] = moved["fwd_xf"].full().T
+                moved = self._call(self._solver(shares, True), arguments | seeds)
+                self._store(change, moved["fwd_xf"], moved["fwd_qf"])
         return path
+
+    def _store(self, history: Array, states: Any, totals: Any) -> None:
+        history[1:, self._states] = states.full().T
+        history[1:, self._totals] += totals.full().T
 
     @staticmethod
     def _call(function: Any, arguments: dict[str, Any]) -> dict[str, Any]:

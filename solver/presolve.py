@@ -5,6 +5,11 @@ from typing import Any
 
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core.expr import EqualityExpression
+from pyomo.core.base.var import ScalarVar
+
+
+class Intermediate(ScalarVar):
+    """A variable that presolve substitutes although it has bounds. They only state its domain."""
 
 
 def _is_free(node: Any) -> bool:
@@ -21,7 +26,7 @@ class Presolve:
     """Sorts equality constraints into aliases, definitions and the rest.
 
     A variable with bounds is substituted only by a given value, so that bounds keep steering the
-    iteration. Models therefore put bounds on their states and leave intermediates without.
+    iteration. Models therefore put bounds on their states, and declare the rest `Intermediate`.
     """
 
     def __init__(self, constraints: Iterable[Any]) -> None:
@@ -62,7 +67,7 @@ class Presolve:
         )
 
     def _unbounded(self, variable: Any) -> bool:
-        return all(member.bounds == (None, None) for member in self.group(variable))
+        return all(isinstance(member, Intermediate) or member.bounds == (None, None) for member in self.group(variable))
 
     def _define(self, variable: Any, expression: Any, constraint: Any) -> bool:
         key = id(self.group(variable)[0])

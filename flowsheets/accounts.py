@@ -1,0 +1,196 @@
+"""The results of a flowsheet as Pyomo expressions, so that each can be fixed, optimised or differentiated."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from pyomo.core.expr.numeric_expr import MaxExpression
+from pyomo.environ import Expr_if, Param
+
+from fluidry.flowsheets import exergy
+from fluidry.flowsheets.builder import Flowsheet
+from fluidry.flowsheets.costing import annual_cost
+from fluidry.flowsheets.network import NOW
+from fluidry.flowsheets.result_keys import SUMMARY
+from fluidry.properties.air_exergy import air_exergy
+from fluidry.properties.psychrometrics import enthalpy, latent_heat
+from fluidry.properties.smooth import Expr
+from fluidry.unit_models.spread import Spread
+
+
+def _ratio(top: Expr, bottom: Expr) -> Expr:
+    """Undefined unless the denominator is positive: a dryer that rewets has no specific energy."""
+    return Expr_if(bottom >= 1e-14, top / bottom, math.nan) if not isinstance(bottom, float | int) else math.nan
+
+
+def _positive(x: Expr) -> Expr:
+    return (x + abs(x)) / 2
+
+
+class Accounts:
+    """`instant` holds the results at one moment, and `summary` those of the whole run.
+
+    They differ only in a run through time. There `totals` pairs each running total with its rate.
+    """
+
+    def __init__(self, flowsheet: Flowsheet) -> None:
+        self._sheet, self._features = flowsheet, flowsheet.case.features
+        self._dead = flowsheet.dead_state
+        self.stream_exergy = {name: self._dead.of_stream(stream) for name, stream in flowsheet.streams.items()}
+        self.units = exergy.unit_balances(flowsheet, self._dead, self.stream_exergy)
+        self.stages = [self._stage_row(stage) for stage in flowsheet.stages]
+        self.initial_states: list[tuple[Any, Expr]] = []
+        self.totals: list[tuple[Any, Expr]] = []
+        rates = self._energy_rates() | self._air_exergy_rates() | self._exergy_rates() | self._boundary_rates()
+        self.instant = self._product() | self._performance(rates)
+        if "steady" in self._features:
+            results = self.instant | self._balance_errors(rates, 0.0, 0.0)
+        else:
+            results = self.instant | self._over_the_run(rates)
+        self.summary = {name: results[name] for name in SUMMARY if name in results}
+
+    def _stage_row(self, stage: Any) -> dict[str, Expr]:
+        air_in, air_out, solids = stage.air_in[NOW], stage.air_out[NOW], stage.solids_out[NOW]
+        batch = "batch" in self._features
+        return {
+            "moisture": solids.mean_moisture,
+            "solids_temperature": solids.temperature,
+            "peak_temperature": stage.hottest(NOW),
+            "air_flow": air_in.flow_dry,
+            "air_in_temperature": air_in.temperature,
+            "air_in_humidity_ratio": air_in.humidity_ratio,
+            "air_out_temperature": air_out.temperature,
+            "air_out_humidity_ratio": air_out.humidity_ratio,
+            "air_out_relative_humidity": air_out.relative_humidity,
+            "residence_time": self._sheet.fs.clock if batch else stage.holdup[NOW] / self._sheet.feed.flow_dry,
+            **stage.reported(NOW),
+        }
+
+    def _product(self) -> dict[str, Expr]:
+        sheet, last = self._sheet, self.stages[-1]
+        results = {
+            "product_moisture": last["moisture"],
+            "product_temperature": last["solids_temperature"],
+            "max_solids_temperature": MaxExpression(tuple(row["peak_temperature"] for row in self.stages)),
+        }
+        if "batch" in self._features:
+            return results | {"moisture_spread": 0.0}
+        results["throughput"] = sheet.stages[-1].solids_out[NOW].flow_dry
+        if "steady" in self._features:
+            spread = Spread(sheet.fs.solids.grid)
+            if "mixed" in self._features:  # in plug flow every particle stays equally long
+                for unit in (sheet.units[name] for name in sheet.solids_path):
+                    spread = unit.spread_out(NOW, spread) if hasattr(unit, "spread_out") else spread
+            results["moisture_spread"] = spread.standard_deviation() if "mixed" in self._features else 0.0
+        return results
+
+    def _heat(self, *kinds: str) -> list[tuple[Expr, Expr]]:
+        flows = (exergy.heat_flows(unit) for unit in self._sheet.units.values())
+        return [flow for named in flows for name, flow in named.items() if name.startswith(kinds)]
+
+    def _energy_rates(self) -> dict[str, Expr]:
+        water, latent, given_up, useful = [], [], [q for q, _ in self._heat("wall")], []
+        for stage in self._sheet.stages:
+            inlet, outlet, solids = stage.air_in[NOW], stage.air_out[NOW], stage.solids_out[NOW]
+            water.append(outlet.flow_water - inlet.flow_water)
+            latent.append(water[-1] * latent_heat(solids.temperature))
+            useful.append(_positive(self._dead.of_heat(latent[-1], solids.temperature)))
+            given_up.append(inlet.flow_dry * (inlet.enthalpy - enthalpy(outlet.temperature, inlet.humidity_ratio)))
+        return {
+            "water_evaporated": sum(water),
+            "latent_heat": sum(latent),
+            "heat_given_up": sum(given_up),
+            "evaporation_exergy": sum(useful),
+            "heat_input": sum(_positive(q) for q, _ in self._heat("heater", "wall")),
+            "fan_power": sum(row["work"] for row in self.units.values()),
+            "air_flow": self.stages[0]["air_flow"],
+        }
+
+    def _air_exergy_rates(self) -> dict[str, Expr]:
+        def of(state: Any) -> Expr:
+            return air_exergy(state.flow_dry, state.temperature, state.humidity_ratio, self._dead.temperature)
+
+        stages = self._sheet.stages
+        loss = sum(of(stage.air_in[NOW]) - of(stage.air_out[NOW]) for stage in stages)
+        loss += sum(self._dead.of_heat(*flow) for flow in self._heat("wall"))
+        leaving = sum(of(stages[path.stages[-1] - 1].air_out[NOW]) for path in self._sheet.air_paths)
+        return {"air_exergy_in": loss + leaving, "air_exergy_loss": loss}
+
+    def _exergy_rates(self) -> dict[str, Expr]:
+        streams, units = self._sheet.streams, self.units.values()
+        entering = sum(flow for name, flow in self.stream_exergy.items() if streams[name].source is None)
+        heat = sum(self._dead.of_heat(*flow) for flow in self._heat("heater", "wall"))
+        return {
+            "exergy_in": entering + heat + sum(row["work"] for row in units),
+            "exergy_out": sum(flow for name, flow in self.stream_exergy.items() if streams[name].destination is None),
+            "exergy_lost": -sum(self._dead.of_heat(*flow) for flow in self._heat("loss")),
+            "exergy_stored": sum(row["exergy_stored"] for row in units),
+            "exergy_destroyed": sum(row["exergy_destroyed"] for row in units),
+        }
+
+    def _boundary_rates(self) -> dict[str, Expr]:
+        """From the streams, heat and work that cross the boundary, not from the units' own balances."""
+        streams = self._sheet.streams.values()
+        crossing = [(1, s.state) for s in streams if s.source is None] + [(-1, s.state) for s in streams if s.destination is None]
+        water = [sign * state.flow_water for sign, state in crossing]
+        energy = [sign * state.flow_dry * state.enthalpy for sign, state in crossing]
+        energy += [row[name] for row in self.units.values() for name in ("heat", "work")]
+        return {
+            "net_water": sum(water),
+            "gross_water": sum(abs(term) for term in water) / 2,
+            "net_energy": sum(energy),
+            "gross_energy": sum(abs(term) for term in energy) / 2,
+        }
+
+    def _performance(self, rates: Mapping[str, Expr]) -> dict[str, Expr]:
+        # A bed that gives up exergy supplies it, and so does the suction on an exhaust under vacuum.
+        supplied = rates["exergy_in"] + _positive(-rates["exergy_stored"]) + _positive(-rates["exergy_out"])
+        return {name: rate for name, rate in rates.items() if name in SUMMARY} | {
+            "specific_energy": _ratio(rates["heat_input"] + rates["fan_power"], rates["water_evaporated"]),
+            "energy_utilisation": _ratio(rates["latent_heat"], rates["heat_input"]),
+            "thermal_efficiency": _ratio(rates["latent_heat"], rates["heat_given_up"]),
+            "air_exergy_efficiency": 1 - _ratio(rates["air_exergy_loss"], rates["air_exergy_in"]),
+            "exergy_efficiency": 1 - _ratio(rates["exergy_destroyed"] + rates["exergy_lost"], supplied),
+            "drying_exergy_efficiency": _ratio(rates["evaporation_exergy"], supplied),
+            "annual_cost": annual_cost(self._sheet, rates["heat_input"], rates["fan_power"]),
+        }
+
+    @staticmethod
+    def _balance_errors(flows: Mapping[str, Expr], water_gained: Expr, energy_gained: Expr) -> dict[str, Expr]:
+        return {
+            "water_balance_error": abs(flows["net_water"] - water_gained) / (flows["gross_water"] + 1e-30),
+            "energy_balance_error": abs(flows["net_energy"] - energy_gained) / (flows["gross_energy"] + 1e-30),
+        }
+
+    def _over_the_run(self, rates: Mapping[str, Expr]) -> dict[str, Expr]:
+        sheet, fs, feed = self._sheet, self._sheet.fs, self._sheet.feed
+        totals = fs.total = Param(list(rates), initialize=0.0, mutable=True, doc="Rates integrated over time, in SI")
+        self.totals = [(totals[name], rate) for name, rate in rates.items()]
+        water, energy = [], []
+        for stage in sheet.stages:
+            bed, holdup, start = stage.solids_out[NOW], stage.holdup[NOW], self._initial_holdup(stage)
+            self.initial_states += [(holdup, start), (stage.bed_enthalpy[NOW], feed.enthalpy)]
+            self.initial_states += [(stage.bed_moisture[NOW, shell], feed.moisture[shell]) for shell in fs.solids.shells]
+            water.append(holdup * bed.mean_moisture - start * feed.mean_moisture)
+            energy.append(holdup * bed.enthalpy - start * feed.enthalpy)
+        results = self._balance_errors(totals, sum(water), sum(energy))
+        if "batch" in self._features:
+            results |= self._performance({name: totals[name] / fs.clock for name in rates})
+            results |= {
+                "throughput": sheet.charge / fs.clock,
+                "drying_time": fs.clock,
+                "batch_energy": totals["heat_input"] + totals["fan_power"],
+                "batch_air": totals["air_flow"],
+                "batch_water": -sum(water),
+            }
+        return results
+
+    def _initial_holdup(self, stage: Any) -> Expr:
+        """Of the inputs alone, because it is needed before anything is solved."""
+        sheet, material = self._sheet, self._sheet.fs.solids
+        if "batch" in self._features:
+            return sheet.charge
+        number = sheet.stages.index(stage) + 1
+        area = sheet.setting("dryer.area", item=number) if "dryer.area" in sheet.case else stage.area
+        packed = material.dry_density * (1 - material.voidage)
+        return sheet.setting("startup.fill", variable=False) * packed * area * stage.overflow_height

@@ -1,0 +1,220 @@
+"""A case: what the user wrote, checked and in SI."""
+
+import copy
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from fluidry.flowsheets.bundled import example_names, example_path
+from fluidry.flowsheets.case_checks import check_combination, features_of, list_length
+from fluidry.flowsheets.case_keys import ALTERNATIVES, CASE_KEYS, FEATURES, FORMAT, STRUCTURAL, TUBE_DIAMETER
+from fluidry.flowsheets.result_keys import result_kind, split_index
+from fluidry.properties.errors import InputError, unknown
+from fluidry.properties.files import check_format, read_toml
+from fluidry.properties.keys import Key
+from fluidry.properties.materials import MATERIAL_KEYS, library_names, load_material
+from fluidry.properties.quantities import written
+
+_MATERIAL_KEYS = {f"material.{name}": key for name, key in MATERIAL_KEYS.items()}
+_KEYS = CASE_KEYS | _MATERIAL_KEYS
+_WHOLE_TABLES = ("optimize.vary", *_MATERIAL_KEYS)  # their own keys are not case keys
+OPTIMIZE_KEYS = ("minimize", "maximize", "vary", "constraints")
+
+
+def key_of(name: str) -> Key:
+    """The description of a key, which may be one item of a list, like "air.flow[2]"."""
+    base, index = split_index(name)
+    if base.startswith("specs.") and base.endswith((".target", ".vary")) and base.count(".") == 2:
+        kind = result_kind(base.split(".")[1])
+        return Key(kind, "The result's value") if base.endswith(".target") else Key("text", "The input to free")
+    if base not in _KEYS:
+        raise unknown("key", name, _KEYS)
+    if index is not None and not _KEYS[base].each:
+        raise InputError(f"{name}: {base} holds one value for the whole dryer, so it takes no index")
+    return _KEYS[base]
+
+
+def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in table.items():
+        key = prefix + str(name).strip().lower()
+        if isinstance(value, Mapping) and key not in _WHOLE_TABLES:
+            yield from _flatten(value, f"{key}.")
+        else:
+            yield key, list(value) if isinstance(value, tuple | np.ndarray) else value
+
+
+def _rivals(key: str) -> tuple[str, ...]:
+    return next((group for group in ALTERNATIVES if key in group), (key,))
+
+
+class Case:
+    """`written` holds the keys as given. `values` holds them, and the defaults that apply, in SI.
+
+    A list is a tuple in `values`, and the material's values stand there under "material.".
+    """
+
+    def __init__(self, table: Mapping[str, Any], folder: Path | None = None, name: str = "case") -> None:
+        self.written = dict(_flatten(table))
+        self.folder, self.name = folder, name
+        self.optimize = self._take("optimize.")
+        for key in self.optimize:
+            if key not in OPTIMIZE_KEYS:
+                raise unknown("key", f"optimize.{key}", [f"optimize.{known}" for known in OPTIMIZE_KEYS])
+        given = {key: value for key, value in self.written.items() if not key.startswith(("optimize.", "material."))}
+        for key in self._take("material."):
+            key_of(f"material.{key}")
+        self.values = {key: self._read(key, value) for key, value in given.items()}
+        if "feed.material" not in self.values:
+            raise InputError(f"feed.material is missing. Give a material file or one of: {', '.join(library_names())}")
+        try:
+            library = load_material(self.values["feed.material"], folder)
+        except InputError as error:
+            raise InputError(f"feed.material = {self.values['feed.material']!r}: {error}") from None
+        self.material = library.updated(self._take("material."))
+        self.values |= {f"material.{key}": entry.value for key, entry in self.material.entries.items()}
+        self.features = features_of(self.values)
+        self._complete()
+        check_combination(self.values, self.features)
+
+    def _take(self, prefix: str) -> dict[str, Any]:
+        return {key.removeprefix(prefix): value for key, value in self.written.items() if key.startswith(prefix)}
+
+    @staticmethod
+    def _read(name: str, value: Any) -> Any:
+        key = key_of(name)
+        if split_index(name)[1] is not None:
+            raise InputError(f"{name}: in a case file, write {split_index(name)[0]} as a list")
+        if isinstance(value, list) and key.each:
+            return tuple(key.read(f"{name}[{i}]", item) for i, item in enumerate(value, 1))
+        return (key.read(name, value),) if key.each == "step" else key.read(name, value)
+
+    def _complete(self) -> None:
+        """Refuses keys that do not apply, fills in the defaults, and asks for what is missing."""
+        if self.values.get(TUBE_DIAMETER) == 0 and "spouted" in self.features:
+            self.values = {key: value for key, value in self.values.items() if ".draft_tube." not in key}
+        applicable = {name: key for name, key in CASE_KEYS.items() if self.features.issuperset(key.needs)}
+        for name in [name for name in self.values if name in CASE_KEYS]:
+            if name not in applicable:
+                lacking = next(need for need in CASE_KEYS[name].needs if need not in self.features)
+                raise InputError(
+                    f"{name} = {self.written[name]!r}: it applies only to {FEATURES[lacking]}. Remove it, or set it to none"
+                )
+            if len(both := [rival for rival in _rivals(name) if rival in self.values]) > 1:
+                raise InputError(f"{' and '.join(both)} are alternatives. Give only one of them")
+        for name, key in applicable.items():
+            if key.default is not None and not any(rival in self.values for rival in _rivals(name)):
+                self.values[name] = key.read(name, key.default)
+        for name, key in applicable.items():
+            choices = [rival for rival in _rivals(name) if rival in applicable]
+            if key.required and not any(choice in self.values for choice in choices):
+                raise InputError(f"{' or '.join(choices)} is missing ({key.doc})")
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.values
+
+    def __getitem__(self, name: str) -> Any:
+        """A value in SI. "key[i]" gives that of stage or step i, also where one value serves all."""
+        base, index = split_index(name)
+        value = self.values[base]
+        return value[int(index) - 1] if index is not None and isinstance(value, tuple) else value
+
+    @property
+    def title(self) -> str:
+        return str(self["title"] or self.name)
+
+    @property
+    def stages(self) -> int:
+        return int(self["dryer.stages"])
+
+    @property
+    def specs(self) -> dict[str, str]:
+        """For each result that is fixed, the key that is freed."""
+        return {key.split(".")[1]: self[key] for key in self.values if key.startswith("specs.") and key.endswith(".vary")}
+
+    def structure(self) -> tuple[Any, ...]:
+        """Cases with equal structure share one compiled model, and differ only in its parameters."""
+
+        def shape(name: str, value: Any) -> Any:
+            if isinstance(value, tuple) and key_of(name).each == "step":
+                return len(value)
+            return value if name in STRUCTURAL or isinstance(value, str | bool) else None
+
+        return tuple(sorted((name, shape(name, value)) for name, value in self.values.items() if name != "title"))
+
+    def updated(self, overrides: Mapping[str, Any] | None) -> "Case":
+        """A copy with keys set. A key replaces its alternatives, and None or "none" removes a key or table."""
+        if not overrides:
+            return self
+        table = copy.deepcopy(self.written)
+        changes = dict(_flatten(overrides))
+        for name, value in sorted(changes.items(), key=lambda item: split_index(item[0])[1] is not None):
+            base, index = split_index(name)
+            if value is None or (isinstance(value, str) and value.strip().lower() == "none"):
+                if not any(f"{key}.".startswith(f"{name}.") for key in (*_KEYS, *table, "specs", "optimize")):
+                    raise unknown("key", name, _KEYS)
+                table = {key: held for key, held in table.items() if not f"{key}.".startswith(f"{name}.")}
+                continue
+            for rival in _rivals(base):
+                if rival != base and rival not in changes:
+                    table.pop(rival, None)
+            table[base] = value if index is None else self._with_item(table, name, value)
+        return Case(table, self.folder, self.name)
+
+    @staticmethod
+    def _with_item(table: Mapping[str, Any], name: str, value: Any) -> list[Any]:
+        (base, index), key = split_index(name), key_of(name)
+        held = table.get(base, key.default)
+        count = list_length(key, {k: Case._read(k, table[k]) for k in ("dryer.stages", "schedule.start") if k in table})
+        items = list(held) if isinstance(held, list) else [held] * count
+        if index == "*":
+            return [value] * count
+        if held is None and count > 1:
+            raise InputError(f"{name}: give {base} a value for every {key.each} first")
+        if not 1 <= int(str(index)) <= len(items):
+            raise InputError(f"{name}: the index must be from 1 to {len(items)}")
+        items[int(str(index)) - 1] = value
+        return items
+
+    def with_numbers(self, numbers: Mapping[str, Any]) -> "Case":
+        """The same as `updated`, for values in SI."""
+        keys = {name: key_of(name) for name in numbers}
+        return self.updated({k: written(v, keys[k].kind) if keys[k].numeric else v for k, v in numbers.items()})
+
+    def to_toml(self, folder: Path | None = None) -> str:
+        """The case as a file to be saved in `folder`."""
+        nested: dict[str, Any] = {"format": FORMAT}
+        table = dict(self.written)
+        material = (self.folder or Path()) / table["feed.material"]
+        if table["feed.material"] not in library_names() and material.is_file():
+            table["feed.material"] = os.path.relpath(material, folder) if folder else str(material.resolve())
+        for key, value in table.items():
+            *tables, last = key.split(".")
+            place = nested
+            for name in tables:
+                place = place.setdefault(name, {})
+            place[last] = value.item() if isinstance(value, np.generic) else value
+        return tomli_w.dumps(nested)
+
+
+CaseLike = str | os.PathLike[str] | Mapping[str, Any] | Case
+
+
+def load_case(source: CaseLike, overrides: Mapping[str, Any] | None = None) -> Case:
+    """A case from a bundled name, a TOML file or a mapping laid out like one, with some keys set."""
+    if isinstance(source, Case):
+        return source.updated(overrides)
+    if isinstance(source, Mapping):
+        table, folder, name = {"format": FORMAT, **source}, None, "case"
+    else:
+        path = Path(source)
+        if not (path.is_file() or path.suffix or len(path.parts) > 1):
+            if str(source) not in example_names():
+                raise unknown("case file or bundled case", str(source), example_names())
+            path = example_path(str(source))
+        table, folder, name = read_toml(path), path.resolve().parent, path.stem
+    check_format(table.pop("format", None), FORMAT, f"the case {name!r}")
+    return Case(table, folder, name).updated(overrides)

@@ -1,0 +1,90 @@
+"""A flowsheet under construction: its units, its streams, and which variable each case key sets."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from idaes.core import FlowsheetBlock
+from pyomo.environ import ConcreteModel, Constraint, Param, Var
+from pyomo.environ import units as u
+from pyomo.network import Arc
+
+from fluidry.flowsheets.case import Case, key_of
+from fluidry.properties.moist_air import MoistAir
+from fluidry.properties.shells import DEFAULT_SHELLS
+from fluidry.properties.smooth import Expr
+from fluidry.properties.wet_solids import WetSolids
+
+NOW = 0.0  # the flowsheet's only time point
+
+
+class End(NamedTuple):
+    """A port of a unit, with the state behind it."""
+
+    unit: str
+    port: Any
+    state: Any
+
+
+@dataclass(frozen=True)
+class Stream:
+    """`source` and `destination` name units. None is the outside."""
+
+    phase: str
+    state: Any
+    source: str | None
+    destination: str | None
+
+
+class Network:
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.model = ConcreteModel(name=case.name)
+        fs = self.fs = self.model.fs = FlowsheetBlock(dynamic=False)
+        fs.air = MoistAir()
+        fs.solids = WetSolids(material=case.material, shells=int(case.values.get("resolution.shells", DEFAULT_SHELLS)))
+        self.units: dict[str, Any] = {}
+        self.streams: dict[str, Stream] = {}
+        #: The fixed variables and Params that hold each key. A per-stage key is listed by item.
+        self.bindings: dict[str, list[Any]] = {}
+        for name in case.material.entries:
+            if key_of(f"material.{name}").numeric:
+                self.bind(f"material.{name}", fs.solids.component(name))
+
+    def add_unit(self, name: str, unit: Any) -> Any:
+        """`name` reads like "heater 2", and the block is then fs.heater_2."""
+        self.fs.add_component(name.replace(" ", "_"), unit)
+        self.units[name] = unit
+        return unit
+
+    def end(self, unit: str, phase: str, side: str) -> End:
+        """The "in" or "out" side of one of fluidry's units."""
+        block = self.units[unit]
+        return End(unit, block.component(f"{phase}_{side}let"), block.component(f"{phase}_{side}")[NOW])
+
+    def connect(self, name: str, phase: str, source: End | None, destination: End | None) -> None:
+        if source and destination:
+            self.fs.add_component(name.replace(" ", "_"), Arc(source=source.port, destination=destination.port))
+        known = source or destination
+        assert known is not None
+        self.streams[name] = Stream(
+            phase, known.state, source.unit if source else None, destination.unit if destination else None
+        )
+
+    def bind(self, key: str, component: Any, item: int | None = None) -> None:
+        """Fixes a variable, or sets a Param, to a key's value for stage `item`."""
+        name = f"{key}[{item}]" if key_of(key).each else key
+        component.set_value(self.case[name])
+        if component.is_variable_type():
+            component.fix()
+        self.bindings.setdefault(name, []).append(component)
+
+    def setting(self, key: str, units: Any = u.dimensionless, item: int | None = None, variable: bool = True) -> Any:
+        """A new flowsheet-level holder for a key that no unit has a variable for."""
+        name = key.replace(".", "_").replace("[", "_").replace("]", "") + (f"_{item}" if item else "")
+        if self.fs.component(name) is None:
+            self.fs.add_component(name, Var(units=units) if variable else Param(mutable=True, initialize=0, units=units))
+            self.bind(key, self.fs.component(name), item)
+        return self.fs.component(name)
+
+    def require(self, law: str, left: Expr, right: Expr) -> None:
+        self.fs.add_component(law.replace(" ", "_"), Constraint(expr=left == right))

@@ -1,0 +1,109 @@
+"""The name, kind of quantity and meaning of every result."""
+
+import re
+
+from fluidry.properties.errors import unknown
+
+SUMMARY = {
+    "product_moisture": ("db", "Mean moisture of the product"),
+    "product_temperature": ("K", "Temperature of the product"),
+    "moisture_spread": ("db", "Standard deviation of moisture among product particles; not in a start-up"),
+    "max_solids_temperature": ("K", "Highest grain temperature, anywhere and at any time"),
+    "throughput": ("kg/s", "Dry solids"),
+    "water_evaporated": ("kg/s", "Water taken up by the air"),
+    "heat_input": ("W", "Heaters and heated walls"),
+    "fan_power": ("W", "Shaft power of the fans"),
+    "specific_energy": ("J/kg", "Heat and fan work for each kg of water"),
+    "energy_utilisation": ("fraction", "Latent heat of the water evaporated over `heat_input`"),
+    "thermal_efficiency": ("fraction", "That latent heat over the heat that air and wall give up in the beds"),
+    "air_exergy_in": ("W", "Published measure: thermal exergy of the air entering the beds, and of wall heat"),
+    "air_exergy_loss": ("W", "That, less the same measure of the air leaving"),
+    "air_exergy_efficiency": ("fraction", "Out over in. It is 1 for an empty dryer"),
+    "exergy_in": ("W", "Full balance: intake air, feed, heat and fan work"),
+    "exergy_out": ("W", "Exhaust and product"),
+    "exergy_lost": ("W", "With heat lost through walls"),
+    "exergy_stored": ("W", "Gained by the solids in the beds; 0 at steady state"),
+    "exergy_destroyed": ("W", "Sum over the units"),
+    "exergy_efficiency": ("fraction", "Share of the exergy supplied that is neither destroyed nor lost"),
+    "drying_exergy_efficiency": ("fraction", "Latent heat times (1 - T0/T_grain), over the exergy supplied"),
+    "annual_cost": ("", "Energy and capital for a year, at the assumed prices"),
+    "water_balance_error": ("", "Relative, from the streams that cross the boundary"),
+    "energy_balance_error": ("", "Relative, likewise"),
+    "drying_time": ("s", "Batch: time to the end"),
+    "batch_energy": ("J", "Batch: heat and fan work"),
+    "batch_air": ("kg", "Batch: dry air through the bed"),
+    "batch_water": ("kg", "Batch: water removed"),
+}
+
+STAGE = {
+    "moisture": ("db", "Of the solids leaving"),
+    "solids_temperature": ("K", "Of the solids leaving"),
+    "peak_temperature": ("K", "Of the hottest solids in the stage"),
+    "air_flow": ("kg/s", "Dry air"),
+    "air_in_temperature": ("K", "Under the distributor"),
+    "air_in_humidity_ratio": ("kg/kg", "Under the distributor"),
+    "air_out_temperature": ("K", "Of the exhaust"),
+    "air_out_humidity_ratio": ("kg/kg", "Of the exhaust"),
+    "air_out_relative_humidity": ("fraction", "Of the exhaust"),
+    "holdup": ("kg", "Dry solids in the bed"),
+    "residence_time": ("s", "Holdup over feed; in a batch, the time so far"),
+    "pressure_drop": ("Pa", "Distributor or inlets, and bed"),
+    "bed_pressure_drop": ("Pa", "The bed alone"),
+    "bed_depth": ("m", "Expanded"),
+    "velocity": ("m/s", "Superficial, in the bed"),
+    "minimum_velocity": ("m/s", "To fluidize or to spout"),
+    "terminal_velocity": ("m/s", "Of a particle"),
+    "orifice_velocity": ("m/s", "Air volume over the area of the orifices or inlets"),
+    "voidage": ("fraction", "Fluidized: of the expanded bed"),
+    "bubble_diameter": ("m", "Fluidized: at the surface"),
+    "bubble_velocity": ("m/s", "Fluidized: at the surface"),
+    "bypass": ("fraction", "Fluidized: air that never meets particles"),
+    "orifices": ("count", "Fluidized: in the plate"),
+    "open_area": ("fraction", "Fluidized: of the plate"),
+    "distributor_pressure_drop": ("Pa", "Fluidized: the plate alone"),
+    "jet_length": ("m", "Fluidized: above an orifice"),
+    "first_bubble_diameter": ("m", "Fluidized: at the plate"),
+    "wall_temperature": ("K", "Heated wall"),
+    "wall_heat": ("W", "Heated wall"),
+    "wall_conductance": ("W/K", "Heated wall: to the bed"),
+    "maximum_depth": ("m", "Spouted: deepest bed that spouts with no tube"),
+    "spout_diameter": ("m", "Spouted: of the spout or tube"),
+    "annulus_air_share": ("fraction", "Spouted: the rest goes up the spout"),
+    "circulation": ("kg/s", "Spouted: dry grain lifted, in all cells"),
+    "cycle_time": ("s", "Spouted: holdup over circulation"),
+    "fountain_height": ("m", "Spouted: an upper estimate"),
+}
+
+#: Columns of the other tables.
+OTHER = {
+    "time": "s",
+    "position": "m",
+    "dry_flow": "kg/s",
+    "temperature": "K",
+    "pressure": "Pa",
+    "humidity_ratio": "kg/kg",
+    "relative_humidity": "fraction",
+    "surface_moisture": "db",
+    "enthalpy_flow": "W",
+    "exergy_flow": "W",
+    "heat": "W",
+    "work": "W",
+    "entropy_generation": "W/K",
+}
+
+KINDS = {name: kind for name, (kind, _) in (SUMMARY | STAGE).items()} | OTHER
+_INDEXED = re.compile(r"(.+?)\[(\d+|\*)\]")
+
+
+def split_index(name: str) -> tuple[str, str | None]:
+    """ "moisture[2]" as ("moisture", "2")."""
+    match = _INDEXED.fullmatch(name)
+    return (match[1], match[2]) if match else (name, None)
+
+
+def result_kind(name: str) -> str:
+    """The kind of a summary result, or of a stage's, written like "moisture[2]"."""
+    base = split_index(name)[0]
+    if base not in KINDS:
+        raise unknown("result", name, [*SUMMARY, *(f"{column}[1]" for column in STAGE)])
+    return KINDS[base]

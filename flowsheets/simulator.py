@@ -1,0 +1,170 @@
+"""A flowsheet compiled once and solved at many points. Every study works through this."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from fluidry.flowsheets.accounts import Accounts
+from fluidry.flowsheets.builder import Flowsheet
+from fluidry.flowsheets.case import Case, key_of
+from fluidry.flowsheets.result_keys import result_kind, split_index
+from fluidry.flowsheets.verdicts import Verdicts
+from fluidry.properties.errors import InputError, NoSolutionError
+from fluidry.solver import Array, CompiledModel, ConvergenceError, Outputs, newton, solve_square, walk
+
+SOLVED, INFEASIBLE, FAILED, INVALID = "solved", "infeasible", "failed", "invalid"
+_MOST_NEIGHBOURS = 1024
+_WAVE_GROWTH = 4  # each batch of new points is at most this many times the points already solved
+
+
+@dataclass
+class Evaluation:
+    """Results at some points, a row each.
+
+    A row that converged keeps its numbers even where the dryer cannot work, because an optimiser needs them.
+    """
+
+    values: Array
+    limits: Array
+    status: Array
+    reasons: Array
+    #: By point, direction and column, where directions were asked for.
+    value_slopes: Array
+    limit_slopes: Array
+
+
+def failure(error: Exception) -> tuple[str, str]:
+    """The status and reason of a point that raised this."""
+    return (FAILED, f"the solver did not converge: {error}") if isinstance(error, ConvergenceError) else (INFEASIBLE, str(error))
+
+
+class Simulator:
+    """For steady flowsheets. Points are rows of the compiled model's parameter vector."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.flowsheet = Flowsheet(case)
+        self.accounts = Accounts(self.flowsheet)
+        self.verdicts = Verdicts(self.flowsheet.limits)
+        self.results = dict(self.accounts.summary)
+        for number, row in enumerate(self.accounts.stages, 1):
+            self.results |= {f"{name}[{number}]": expression for name, expression in row.items()}
+        self.model = self._compile()
+        self._outputs: dict[tuple[str, ...], Outputs] = {}
+        #: The places in the parameter vector of each key, and of each item of a per-stage key.
+        self.inputs: dict[str, list[int]] = {}
+        for name, components in self.flowsheet.bindings.items():
+            places = [self.model.position(c) for c in components if not c.is_variable_type() or c.fixed]
+            if places:
+                self.inputs[name] = places
+                if (base := split_index(name)[0]) != name:
+                    self.inputs.setdefault(base, []).extend(places)
+        self.base = self.model.current_parameters()
+        self._known_p, self._known_x = np.empty((0, len(self.base))), np.empty((0, len(self.model.unknowns)))
+
+    def _compile(self) -> CompiledModel:
+        return CompiledModel(self.flowsheet.model)
+
+    def places(self, key: str) -> list[int]:
+        if key not in self.inputs:
+            key_of(key)
+            freed = "a design spec solves for it" if split_index(key)[0] in str(self.case.specs) else "it has no effect"
+            raise InputError(f"{key} cannot be varied in this case: {freed}")
+        return self.inputs[key]
+
+    def parameters(self, case: Case) -> Array:
+        """The point of any case with this structure."""
+        p = self.base.copy()
+        for name in self.flowsheet.bindings:
+            if name in self.inputs:
+                p[self.inputs[name]] = case[name]
+        return p
+
+    def points(self, origin: Array, keys: Sequence[str], numbers: Array) -> Array:
+        """Copies of `origin` with these keys set, in SI, from the columns of `numbers`."""
+        p = np.tile(origin, (len(numbers), 1))
+        for column in sorted(range(len(keys)), key=lambda i: keys[i].endswith("]")):  # an item wins over its list
+            p[:, self.places(keys[column])] = numbers[:, column, None]
+        return p
+
+    def directions(self, keys: Sequence[str]) -> Array:
+        return self.points(np.zeros_like(self.base), keys, np.eye(len(keys)))
+
+    def expression(self, name: str) -> Any:
+        if name not in self.results:
+            result_kind(name)
+            hint = f" Name a stage, like {name}[1]" if f"{name}[1]" in self.results else ""
+            raise InputError(f"this case has no result {name!r}.{hint}")
+        return self.results[name]
+
+    def outputs(self, names: Sequence[str]) -> Outputs:
+        """The named results, then the limits' values and bounds."""
+        if tuple(names) not in self._outputs:
+            self._outputs[tuple(names)] = self.model.outputs([*map(self.expression, names), *self.verdicts.expressions])
+        return self._outputs[tuple(names)]
+
+    def cold_start(self, p: Array) -> Array:
+        """The solution from the units' own estimates."""
+        self.model.load_parameters(p)
+        self.flowsheet.estimate()
+        return solve_square(self.model.system, self.model.current_unknowns(), p)
+
+    def solve(self, p: Array) -> tuple[Array, dict[int, Exception]]:
+        """Solves each row from the nearest point solved so far. Returns x, and the error of each row that failed."""
+        x = np.full((len(p), len(self.model.unknowns)), np.nan)
+        errors: dict[int, Exception] = {}
+        start = 0
+        while start < len(p):
+            rows = np.arange(start, min(len(p), start + max(1, _WAVE_GROWTH * len(self._known_p))))
+            start += len(rows)
+            nearest, converged = np.zeros(len(rows), dtype=int), np.zeros(len(rows), dtype=bool)
+            if len(self._known_p):
+                nearest = self._nearest(p[rows])
+                x[rows], converged = newton(self.model.system, self._known_x[nearest], p[rows], iterations=15)
+            for row, neighbour in zip(rows[~converged].tolist(), nearest[~converged], strict=True):
+                try:
+                    x[row] = self._rescue(p[row], neighbour)
+                except (ConvergenceError, NoSolutionError) as error:
+                    x[row], errors[row] = np.nan, error
+            solved = [row for row in rows.tolist() if row not in errors][:_MOST_NEIGHBOURS]
+            if len(self._known_p) < _MOST_NEIGHBOURS:
+                self._known_p, self._known_x = np.r_[self._known_p, p[solved]], np.r_[self._known_x, x[solved]]
+        return x, errors
+
+    def _nearest(self, p: Array) -> Array:
+        spans = np.ptp(np.r_[self._known_p[:64], self._known_p[-1:], p], axis=0)
+        varied = np.flatnonzero(spans)
+        return cdist(p[:, varied] / spans[varied], self._known_p[:, varied] / spans[varied], "sqeuclidean").argmin(axis=1)
+
+    def _rescue(self, p: Array, neighbour: int) -> Array:
+        if len(self._known_p):
+            x, share = walk(self.model.system, self._known_x[neighbour], self._known_p[neighbour], p)
+            if share == 1:
+                return x
+        return self.cold_start(p)
+
+    def evaluate(self, p: Array, names: Sequence[str], directions: Array | None = None) -> Evaluation:
+        """The named results at each row of p, and their exact derivatives along each direction."""
+        directions = np.empty((0, p.shape[1])) if directions is None else directions
+        outputs = self.outputs(names)
+        x, errors = self.solve(p)
+        slopes = np.full((len(p), len(directions), len(names) + len(self.verdicts.expressions)), np.nan)
+        for row in range(len(p)) if len(directions) else ():
+            if row not in errors:
+                at = np.tile(x[row], (len(directions), 1)), np.tile(p[row], (len(directions), 1))
+                slopes[row] = outputs.tangent(*at, self.model.system.tangent(*at, directions), directions)
+        return self._judge(outputs(x, p), slopes, len(names), errors)
+
+    def _judge(self, numbers: Array, slopes: Array, count: int, errors: Mapping[int, Exception]) -> Evaluation:
+        numbers[list(errors)] = np.nan
+        limits = numbers[:, count:]
+        status, reasons = np.full(len(numbers), SOLVED, dtype=object), np.full(len(numbers), "", dtype=object)
+        refused = (self.verdicts.broken(limits) & (self.verdicts.severity == "error")).any(axis=1)
+        for row in np.flatnonzero(refused):
+            status[row], reasons[row] = INFEASIBLE, self.verdicts.refusal(limits[row])
+        for row, error in errors.items():
+            status[row], reasons[row] = failure(error)
+        return Evaluation(numbers[:, :count], limits, status, reasons, slopes[..., :count], slopes[..., count:])

@@ -1,0 +1,87 @@
+"""Design specs: results are fixed and as many inputs freed, in one system of equations."""
+
+from typing import Any
+
+from pyomo.environ import Constraint
+from pyomo.environ import units as u
+
+from fluidry.flowsheets.case import key_of
+from fluidry.flowsheets.result_keys import result_kind, split_index
+from fluidry.flowsheets.simulator import Simulator
+from fluidry.properties.errors import InputError, NoSolutionError
+from fluidry.properties.quantities import show
+from fluidry.solver import Array, CompiledModel, solve_square, walk
+
+
+class SpecSimulator(Simulator):
+    """A cold start solves the case with its own values for the freed keys, then moves the results to their targets."""
+
+    def _compile(self) -> CompiledModel:
+        sheet = self.flowsheet
+        self._targets = {
+            name: sheet.setting(f"specs.{name}.target", u.get_units(self._fixed_result(name)), variable=False)
+            for name in self.case.specs
+        }
+        self._plain = CompiledModel(sheet.model)
+        self._reached = self._plain.outputs(map(self.expression, self._targets))
+        self._starts: list[tuple[Any, float]] = []
+        for name, key in self.case.specs.items():
+            freed = self._variables(name, key)
+            first = freed[0]
+            self._starts += [(variable, first.value) for variable in freed]
+            for number, variable in enumerate(freed):
+                variable.unfix()
+                if number:
+                    sheet.require(f"{key} {number + 1} as first".replace(".", " "), variable, first)
+            first.setlb(key_of(key).low)
+            first.setub(key_of(key).high)
+            law = f"spec {name}".replace("[", " ").replace("]", "")
+            sheet.fs.add_component(law.replace(" ", "_"), Constraint(expr=self._targets[name] - self.expression(name) == 0))
+            self.results[key] = first
+        return CompiledModel(sheet.model)
+
+    def _fixed_result(self, name: str) -> Any:
+        expression = self.expression(name)
+        if isinstance(expression, float):
+            raise InputError(f"specs.{name}: no input changes that result in this case")
+        return expression
+
+    def _variables(self, name: str, key: str) -> list[Any]:
+        bound = self.flowsheet.bindings.items()
+        found = [component for held, components in bound if key in (held, split_index(held)[0]) for component in components]
+        if not found or not all(component.is_variable_type() for component in found):
+            raise InputError(f"specs.{name}.vary = {key!r}: a spec cannot free this key. Use optimize or calibrate")
+        return found
+
+    def cold_start(self, p: Array) -> Array:
+        self.model.load_parameters(p)
+        for variable, start in self._starts:
+            variable.fix(start)
+        try:
+            self.flowsheet.estimate()
+        finally:
+            for variable, _ in self._starts:
+                variable.unfix()
+        plain = self._plain.current_parameters()
+        x = solve_square(self._plain.system, self._plain.current_unknowns(), plain)
+        self._plain.load(x, plain)
+        origin = p.copy()
+        origin[[self.model.position(target) for target in self._targets.values()]] = self._reached(x[None], plain[None])[0]
+        x, share = walk(self.model.system, self.model.current_unknowns(), origin, p)
+        if share < 1:
+            raise NoSolutionError(self._shortfall(x, origin + share * (p - origin), p))
+        return x
+
+    def _shortfall(self, x: Array, reached: Array, wanted: Array) -> str:
+        specs = self.case.specs
+        numbers = self.outputs([*specs, *specs.values()])(x[None], reached[None])[0]
+
+        def listing(names: Any, values: Any, kind: Any) -> str:
+            return " and ".join(f"{name} = {show(number, kind(name))}" for name, number in zip(names, values, strict=False))
+
+        targets = [wanted[self.model.position(target)] for target in self._targets.values()]
+        return (
+            f"{listing(specs, targets, result_kind)} is out of reach by changing {' and '.join(specs.values())}. "
+            f"The nearest found is {listing(specs, numbers, result_kind)}, "
+            f"at {listing(specs.values(), numbers[len(specs) :], lambda key: key_of(key).kind)}"
+        )

@@ -1,0 +1,151 @@
+"""What every unit shares: streams with ports, the Initializer, the Scaler and the report."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+from idaes.core import UnitModelBlockData
+from idaes.core.initialization import ModularInitializerBase
+from idaes.core.util.config import is_physical_parameter_block
+from idaes.core.util.exceptions import ConfigurationError
+from pyomo.common.config import ConfigValue
+from pyomo.environ import Block, Constraint, value
+from pyomo.environ import units as u
+
+from fluidry.properties.smooth import Expr
+from fluidry.properties.state_tools import POSITIVE, MagnitudeScaler
+from fluidry.solver import SOLVER_NAME, Intermediate
+from fluidry.unit_models.limits import Limit
+
+GRAVITY = 9.80665 * u.m / u.s**2
+SIGNED, SHARE = (None, None), (0.0, 1 - 1e-15)  # further bounds for `define`
+
+
+def define(block: Any, name: str, law: str, expression: Expr, units: Any = u.dimensionless, bounds: Any = POSITIVE) -> Any:
+    """Adds the variable `name` and the constraint `law` that gives its value.
+
+    The solver substitutes it, so it needs no starting value.
+    """
+    variable = Intermediate(initialize=0.5, units=units, bounds=bounds)
+    block.add_component(name, variable)
+    block.add_component(law, Constraint(expr=variable == expression))
+    return variable
+
+
+def guess(variable: Any, expression: Expr) -> None:
+    """Gives a starting value to a variable, unless it is fixed."""
+    if not variable.fixed:
+        variable.set_value(float(value(expression)), skip_validation=True)
+
+
+def unit_config(*packages: str) -> Any:
+    """A unit's configuration, with the property packages it needs."""
+    config = UnitModelBlockData.CONFIG()
+    for name in packages:
+        config.declare(name, ConfigValue(domain=is_physical_parameter_block, doc=f"The {name.replace('_', ' ')}."))
+    return config
+
+
+class DryerUnitInitializer(ModularInitializerBase):
+    """Estimates a unit's states from its inlets, then solves it with fluidry's solver."""
+
+    CONFIG = ModularInitializerBase.CONFIG()
+    CONFIG.get("solver").set_default_value(SOLVER_NAME)
+    CONFIG.get("solver").reset()
+
+    def initialize_main_model(self, model: Any, **_: Any) -> Any:
+        model.estimate()
+        return self._get_solver().solve(model)
+
+
+class DryerUnit(UnitModelBlockData):
+    """A unit whose stream `name_in` has the port `name_inlet`, and `name_out` the port `name_outlet`."""
+
+    default_initializer = DryerUnitInitializer
+    default_scaler = MagnitudeScaler
+
+    @property
+    def time(self) -> Any:
+        return self.flowsheet().time
+
+    def add_states(self, name: str, package: str, *index: Any, defined: bool = False) -> Any:
+        parameters = self.config[package]
+        if parameters is None:
+            raise ConfigurationError(f"{self.name} needs the argument {package}")
+        self.add_component(name, parameters.build_state_block(self.time, *index, defined_state=defined))
+        return self.component(name)
+
+    def add_stream(self, name: str) -> None:
+        """Adds the inlet and outlet of "air" or "solids"."""
+        self.add_port(f"{name}_inlet", self.add_states(f"{name}_in", f"{name}_properties", defined=True))
+        self.add_port(f"{name}_outlet", self.add_states(f"{name}_out", f"{name}_properties"))
+
+    def add_law(self, name: str, rule: Callable[..., Any], *index: Any) -> None:
+        """Adds a constraint for each time. `rule` takes the time and any further index."""
+        self.add_component(name, Constraint(self.time, *index, rule=lambda _, *where: rule(*where)))
+
+    def add_part(self, name: str, build: Callable[..., None], *index: Any) -> None:
+        """Adds a block for each time. `build` takes the block, the time and any further index."""
+        self.add_component(name, Block(self.time, *index, rule=lambda block, *where: build(block, *where)))
+
+    def conserve(self, stream: str, **laws: str) -> None:
+        """Adds each named law, which says that a state variable leaves as it came."""
+        inlet, outlet = self.component(f"{stream}_in"), self.component(f"{stream}_out")
+
+        def unchanged(name: str) -> Callable[[float], Any]:
+            return lambda t: outlet[t].component(name) == inlet[t].component(name)
+
+        for law, name in laws.items():
+            self.add_law(law, unchanged(name))
+
+    def estimate(self) -> None:
+        """Starting values for the bounded variables, from the inlets."""
+        for t in self.time:
+            for stream in ("air", "solids"):
+                if self.component(f"{stream}_in") is not None:
+                    self.component(f"{stream}_out")[t].copy_from(self.component(f"{stream}_in")[t])
+            self.refine_estimate(t)
+
+    def refine_estimate(self, t: float) -> None:
+        """Improves on outlets equal to inlets."""
+
+    def limits(self, t: float = 0) -> list[Limit]:
+        """What must hold for the unit to work, and for its correlations to apply."""
+        return []
+
+    def heat_flows(self, t: float) -> dict[str, tuple[Expr, Expr]]:
+        """Heat into the unit, with the temperature at which it crosses the boundary."""
+        return {}
+
+    def fix_initialization_states(self) -> None:
+        for stream in ("air", "solids"):
+            states = self.component(f"{stream}_in")
+            for t, state in states.items() if states is not None else ():
+                for name, variable in state.define_state_vars().items():
+                    if name != "pressure" or not self.pressure_is_given(t):
+                        variable.fix()
+
+    def pressure_is_given(self, t: float) -> bool:
+        """Whether the inlet pressure follows from a fixed outlet pressure."""
+        return bool(self.air_out[t].pressure.fixed)
+
+    def reported(self, t: float) -> dict[str, Any]:
+        """The variables that `report()` shows."""
+        return {}
+
+    def _get_performance_contents(self, time_point: float = 0) -> dict[str, Any]:
+        return {"vars": self.reported(time_point)}
+
+    def _get_stream_table_contents(self, time_point: float = 0) -> pd.DataFrame:
+        columns = {}
+        for name in ("air_in", "air_out", "solids_in", "solids_out"):
+            if self.component(name) is not None:
+                state = self.component(name)[time_point]
+                is_air = name.startswith("air")
+                columns[name] = {
+                    "Dry flow, kg/s": value(state.flow_dry),
+                    "Water, kg/kg dry": value(state.humidity_ratio if is_air else state.mean_moisture),
+                    "Temperature, K": value(state.temperature),
+                    "Pressure, Pa": value(state.pressure) if is_air else float("nan"),
+                }
+        return pd.DataFrame(columns)

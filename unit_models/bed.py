@@ -1,0 +1,83 @@
+"""What all drying beds share, whatever their gas side and their solids mixing."""
+
+from typing import Any
+
+from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
+from pyomo.environ import Param, Var
+from pyomo.environ import units as u
+
+from fluidry.properties.psychrometrics import REFERENCE_TEMPERATURE
+from fluidry.properties.smooth import Expr
+from fluidry.properties.state_tools import POSITIVE
+from fluidry.unit_models.base import DryerUnit
+from fluidry.unit_models.limits import Limit
+from fluidry.unit_models.particle import material_limits
+
+DEFAULT_HEIGHT = 1.5  # m
+_DEW_POINT_MARGIN = 2 * u.K  # assumed: ducts run about this much colder than the air in them
+_HOTTEST = 473.15  # K, the end of the moist-air laws
+
+
+class Bed(DryerUnit):
+    """Air passes up through solids. A subclass gives `area`, `perimeter` and the block `hydrodynamics`,
+    with `pressure_drop`, `dry_density`, `heat_effectiveness` and `mass_effectiveness`.
+    """
+
+    def add_vessel(self) -> None:
+        self.height = Param(initialize=DEFAULT_HEIGHT, mutable=True, units=u.m, doc="Of the vessel")
+        self.heat_loss_coefficient = Param(initialize=0.0, mutable=True, units=u.W / u.m**2 / u.K)
+        self.ambient_temperature = Param(initialize=298.15, mutable=True, units=u.K)
+        self.bed_depth = Var(self.time, initialize=0.1, bounds=POSITIVE, units=u.m)
+        self.holdup = Var(self.time, initialize=1.0, bounds=POSITIVE, units=u.kg, doc="Dry solids")
+
+    def add_bed_laws(self) -> None:
+        self.conserve("air", air_balance="flow_dry")
+        self.add_law("bed_volume", self._bed_volume)
+        self.add_law("pressure_balance", self._pressure_balance)
+
+    def _bed_volume(self, t: float) -> Any:
+        return self.holdup[t] == self.hydrodynamics[t].dry_density * self.area * self.bed_depth[t]
+
+    def _pressure_balance(self, t: float) -> Any:
+        return self.air_in[t].pressure == self.air_out[t].pressure + self.hydrodynamics[t].pressure_drop
+
+    def heat_loss(self, temperature: Expr) -> Expr:
+        """Through the whole wall, were all the solids at this temperature."""
+        return self.heat_loss_coefficient * self.perimeter * self.height * (temperature - self.ambient_temperature)
+
+    def solids_temperatures(self, t: float) -> list[Expr]:
+        """Everywhere in the bed."""
+        return [self.solids_out[t].temperature]
+
+    def hottest(self, t: float) -> Expr:
+        return MaxExpression(tuple(self.solids_temperatures(t)))
+
+    def bed_limits(self, t: float) -> list[Limit]:
+        exhaust, coldest = self.air_out[t], MinExpression(tuple(self.solids_temperatures(t)))
+        overflows = "the bed is {value} deep in a vessel {bound} high. Lower the bed or raise the vessel's height"
+        freezes = "the solids cool to {value}, and freezing is not modelled. Use warmer air"
+        burns = "the solids reach {value}, and the model ends at {bound}. Supply less heat"
+        dew = (
+            "the exhaust is near its dew point: it leaves at {value}, and ducts may get wet below {bound}. "
+            "Raise the air flow or recycle less"
+        )
+        return [
+            Limit("vessel_height", self.bed_depth[t], "<=", self.height, "error", "m", overflows),
+            Limit("overheating", self.hottest(t), "<=", _HOTTEST + 1e-6, "error", "K", burns),
+            Limit("freezing", coldest, ">=", REFERENCE_TEMPERATURE, "error", "K", freezes),
+            Limit("dew_point", exhaust.temperature, ">=", exhaust.temperature_dew + _DEW_POINT_MARGIN, "warning", "K", dew),
+            *material_limits(self.config.solids_properties.material, self.hottest(t)),
+        ]
+
+    def gas_side_report(self, t: float) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def reported(self, t: float) -> dict[str, Any]:
+        b = self.hydrodynamics[t]
+        return {
+            "holdup": self.holdup[t],
+            "bed_depth": self.bed_depth[t],
+            "pressure_drop": b.pressure_drop,
+            "bed_pressure_drop": b.bed_pressure_drop,
+            **self.gas_side_report(t),
+        }

@@ -1,0 +1,148 @@
+"""The gas side of a bubbling bed on an orifice plate, for the mixed stage and the plug-flow bed."""
+
+from typing import Any
+
+from pyomo.environ import Block, Constraint, Var, exp, value
+from pyomo.environ import units as u
+
+from fluidry.properties.smooth import Expr, at_least, at_most, ramp
+from fluidry.properties.state_tools import POSITIVE
+from fluidry.unit_models import distributor, fluidization
+from fluidry.unit_models.base import GRAVITY, SHARE, SIGNED, define, guess
+from fluidry.unit_models.limits import Limit
+
+# Assumed margins of the operating window.
+LEAST_FLUIDIZATION_NUMBER = 1.1
+MOST_OF_TERMINAL_VELOCITY = 0.8
+LEAST_PRESSURE_DROP_RATIO = 0.1  # Kunii and Levenspiel advise about 0.3
+_MOST_OPEN_AREA = 0.9  # touching holes on a triangular pitch
+_SLUGGING_SHARE = 0.66  # of the bed's width
+_VELOCITY = u.m / u.s
+
+
+class BubblingBed:
+    """A mixin for units with `air_in`, `air_out`, `area`, `span` (the narrowest width) and `bed_depth`.
+
+    Fix `orifice_diameter`, and one of `orifices`, `open_area` and `hydrodynamics[t].pressure_drop_ratio`.
+    """
+
+    def add_plate(self: Any) -> None:
+        self.orifices = Var(initialize=500.0, bounds=POSITIVE, units=u.dimensionless)
+        self.orifice_diameter = Var(initialize=0.002, bounds=POSITIVE, units=u.m)
+        self.open_area = Var(initialize=0.05, units=u.dimensionless, doc="Share of the plate")
+        self.plate_geometry = Constraint(expr=self.open_area == self._hole_area() / self.area)
+
+    def _hole_area(self: Any) -> Expr:
+        return distributor.hole_area(self.orifices, self.orifice_diameter)
+
+    def build_bubbling(self: Any, b: Any, t: float, particle_density: Expr) -> None:
+        """The gas in the bed has the properties of the outlet, which it reaches within a few particles."""
+        self._add_velocities(b, self.air_out[t], particle_density)
+        self._add_expansion(b, t, particle_density)
+        self._add_distributor(b, t, particle_density)
+        self._add_bubbles(b, t)
+        self._add_transfer(b, t)
+
+    def _add_velocities(self: Any, b: Any, gas: Any, particle_density: Expr) -> None:
+        size = self.config.solids_properties.diameter
+        number = fluidization.archimedes(size, particle_density, gas.dens_mass, gas.visc_d)
+        archimedes = define(b, "archimedes_number", "buoyancy", number)
+        scale = define(b, "viscous_velocity", "reynolds_scale", gas.visc_d / (gas.dens_mass * size), _VELOCITY)
+        define(b, "velocity", "continuity", gas.flow_vol / self.area, _VELOCITY)
+        define(b, "minimum_velocity", "chitester", scale * fluidization.chitester(archimedes), _VELOCITY)
+        define(b, "terminal_velocity", "haider_levenspiel", scale * fluidization.haider_levenspiel(archimedes), _VELOCITY)
+        excess = ramp(b.velocity / b.minimum_velocity - 1, 1e-3) + 1e-9
+        define(b, "excess_velocity", "two_phase_theory", excess * b.minimum_velocity, _VELOCITY)
+
+    def _add_expansion(self: Any, b: Any, t: float, particle_density: Expr) -> None:
+        material = self.config.solids_properties
+        voidage = fluidization.expanded_voidage(b.velocity / b.viscous_velocity, b.archimedes_number)
+        define(b, "voidage", "bed_expansion", at_most(at_least(voidage, material.voidage, 0.01), 0.98, 0.03), bounds=SHARE)
+        define(b, "dry_density", "solids_fraction", material.dry_density * (1 - b.voidage), u.kg / u.m**3)
+        weight = (particle_density - self.air_out[t].dens_mass) * (1 - b.voidage) * GRAVITY * self.bed_depth[t]
+        define(b, "bed_pressure_drop", "bed_weight", weight, u.Pa)
+
+    def _add_distributor(self: Any, b: Any, t: float, particle_density: Expr) -> None:
+        air, plate = self.air_in[t], Block(concrete=True)
+        b.distributor = plate
+        coefficient = distributor.discharge_coefficient(air.flow_mass / self.area * self.span / air.visc_d)
+        distributor.add_orifice_flow(plate, air, self._hole_area(), coefficient)
+        size = self.config.solids_properties.diameter
+        length = fluidization.merry(plate.velocity, self.orifice_diameter, size, air.dens_mass, particle_density)
+        define(plate, "jet_length", "merry", length, u.m, SIGNED)
+        first = fluidization.darton(b.excess_velocity, 0 * u.m, self.area / self.orifices)
+        define(plate, "first_bubble_diameter", "darton", first, u.m)
+        define(b, "pressure_drop_ratio", "plate_over_bed", plate.pressure_drop / b.bed_pressure_drop)
+        define(b, "pressure_drop", "plate_and_bed", plate.pressure_drop + b.bed_pressure_drop, u.Pa)
+
+    def _add_bubbles(self: Any, b: Any, t: float) -> None:
+        depth, plate = self.bed_depth[t], b.distributor
+        define(b, "bubble_diameter", "darton", fluidization.darton(b.excess_velocity, depth, self.area / self.orifices), u.m)
+        rise = fluidization.bubble_velocity(b.excess_velocity, b.bubble_diameter)
+        define(b, "bubble_velocity", "bubble_rise", rise, _VELOCITY)
+        jets = fluidization.open_jet_share(plate.velocity, b.terminal_velocity)
+        share = fluidization.bypass(b.excess_velocity / b.velocity, jets, depth, plate.jet_length)
+        define(b, "bypass", "bubble_and_jet_bypass", share, bounds=SHARE)
+
+    def _add_transfer(self: Any, b: Any, t: float) -> None:
+        gas, material = self.air_out[t], self.config.solids_properties
+        reynolds = b.minimum_velocity / b.viscous_velocity / material.voidage
+        surface = material.contact_factor * 6 * (1 - b.voidage) * self.bed_depth[t] / material.diameter
+        for name, number in (("heat", gas.prandtl_number), ("mass", gas.schmidt_number)):
+            coefficient = fluidization.gnielinski(reynolds, number, material.voidage) * b.viscous_velocity / number
+            units = coefficient * surface / (b.velocity * (1 - b.bypass))
+            define(b, f"{name}_effectiveness", f"{name}_transfer", (1 - b.bypass) * (1 - exp(-units)))
+
+    def estimate_bubbling(self: Any, t: float) -> None:
+        share = self.open_area.value if self.open_area.fixed else 0.08
+        guess(self.orifices, share * value(self.area / distributor.hole_area(1, self.orifice_diameter)))
+        distributor.estimate_orifice_flow(self.hydrodynamics[t].distributor, self.air_in[t], self._hole_area())
+
+    def bubbling_limits(self: Any, t: float) -> list[Limit]:
+        b, speed = self.hydrodynamics[t], self.hydrodynamics[t].velocity
+        more, less = "Raise the air flow or make the bed smaller", "Lower the air flow or make the bed larger"
+        texts = {
+            "fluidization": f"the bed is not fluidized: the air moves at {{value}} and needs {{bound}}. {more}",
+            "blow_out": f"the particles are blown out: the air moves at {{value}} and they fall at {{bound}}. {less}",
+            "weak_fluidization": f"the bed is barely fluidized: the air moves at {{value}}, under {{bound}}. {more}",
+            "entrainment": f"particles will be carried over: the air moves at {{value}}, over {{bound}}. {less}",
+        }
+        bounds: list[tuple[str, Any, Expr, Any]] = [
+            ("fluidization", ">=", b.minimum_velocity, "error"),
+            ("blow_out", "<=", b.terminal_velocity, "error"),
+            ("weak_fluidization", ">=", LEAST_FLUIDIZATION_NUMBER * b.minimum_velocity, "window"),
+            ("entrainment", "<=", MOST_OF_TERMINAL_VELOCITY * b.terminal_velocity, "window"),
+        ]
+        crowded = "the orifices take {value} of the plate, and at most {bound} fits. Use fewer or smaller ones"
+        uneven = (
+            "the distributor's pressure drop is {value} of the bed's, under the {bound} needed for even flow. "
+            "Use fewer or smaller orifices"
+        )
+        pierced = "the jets are {value} long and pierce a bed {bound} deep. Use more orifices or a deeper bed"
+        slugs = "bubbles grow to {value}, and the bed slugs above {bound}. Lower the bed or the air flow"
+        return [
+            distributor.choking_limit(b.distributor, self.air_in[t]),
+            *(Limit(name, speed, side, bound, severity, "m/s", texts[name]) for name, side, bound, severity in bounds),
+            Limit("open_area", self.open_area, "<=", _MOST_OPEN_AREA, "error", "fraction", crowded),
+            Limit("distributor_drop", b.pressure_drop_ratio, ">=", LEAST_PRESSURE_DROP_RATIO, "window", "fraction", uneven),
+            Limit("jets", b.distributor.jet_length, "<=", self.bed_depth[t], "warning", "m", pierced),
+            Limit("slugging", b.bubble_diameter, "<=", _SLUGGING_SHARE * self.span, "warning", "m", slugs),
+        ]
+
+    def bubbling_report(self: Any, t: float) -> dict[str, Any]:
+        b = self.hydrodynamics[t]
+        return {
+            "velocity": b.velocity,
+            "minimum_velocity": b.minimum_velocity,
+            "terminal_velocity": b.terminal_velocity,
+            "voidage": b.voidage,
+            "bubble_diameter": b.bubble_diameter,
+            "bubble_velocity": b.bubble_velocity,
+            "bypass": b.bypass,
+            "orifices": self.orifices,
+            "open_area": self.open_area,
+            "orifice_velocity": b.distributor.velocity,
+            "distributor_pressure_drop": b.distributor.pressure_drop,
+            "jet_length": b.distributor.jet_length,
+            "first_bubble_diameter": b.distributor.first_bubble_diameter,
+        }

@@ -1,0 +1,89 @@
+"""Correlations for fluidized beds of spheres. Each is a pure function of Pyomo expressions in SI.
+
+Second-hand means taken from a source that credits the original. Unchecked means no source was opened.
+"""
+
+from pyomo.environ import exp, sqrt
+from pyomo.environ import units as u
+
+from fluidry.properties.smooth import Expr, ramp
+from fluidry.unit_models.base import GRAVITY
+
+MOLERUS_WIRTH_ARCHIMEDES = (1e5, 1e8)
+#: Groenewold and Tsotsas (second-hand): the bed height of one transfer unit from bubbles to suspension.
+BUBBLE_EXCHANGE_HEIGHT = 0.05 * u.m
+#: Hilligardt and Werther (unchecked): the share of the excess gas in bubbles, in a shallow coarse bed.
+VISIBLE_BUBBLE_SHARE = 0.26
+
+
+def archimedes(diameter: Expr, particle_density: Expr, gas_density: Expr, viscosity: Expr) -> Expr:
+    return GRAVITY * diameter**3 * gas_density * (particle_density - gas_density) / viscosity**2
+
+
+def chitester(archimedes: Expr) -> Expr:
+    """Reynolds number at minimum fluidization of coarse particles (second-hand). 47.2 at Ar = 1e5."""
+    return sqrt(28.7**2 + 0.0494 * archimedes) - 28.7
+
+
+def haider_levenspiel(archimedes: Expr) -> Expr:
+    """Reynolds number of a sphere at its terminal velocity (second-hand). 488 at Ar = 1e5."""
+    return archimedes / (18 + 0.591 * sqrt(archimedes))
+
+
+def expanded_voidage(reynolds: Expr, archimedes: Expr) -> Expr:
+    """Mean voidage of a fluidized bed, as Verma and Paliwal give it. 0.541 at Re = 100, Ar = 1e5."""
+    return ((18 * reynolds + 0.36 * reynolds**2) / archimedes) ** 0.21
+
+
+def darton(excess_velocity: Expr, height: Expr, area_per_orifice: Expr) -> Expr:
+    """Bubble diameter (second-hand). 0.0712 m at 1 m/s, 0.1 m up, and 1 cm2 an orifice."""
+    rise = (height + 4 * sqrt(area_per_orifice)) / u.m
+    return 0.54 * (excess_velocity**2 / (GRAVITY * u.m)) ** 0.2 * rise**0.8 * u.m
+
+
+def bubble_velocity(excess_velocity: Expr, bubble_diameter: Expr) -> Expr:
+    """Davidson and Harrison (second-hand)."""
+    return excess_velocity + 0.711 * sqrt(GRAVITY * bubble_diameter)
+
+
+def merry(velocity: Expr, orifice: Expr, particle: Expr, gas_density: Expr, particle_density: Expr) -> Expr:
+    """Length of a vertical jet (unchecked). 15.6 mm for 55 m/s from 2 mm into 1.35 mm sand."""
+    froude = velocity**2 / (GRAVITY * orifice)
+    inertia = gas_density * orifice / (particle_density * particle)
+    return 5.2 * orifice * inertia**0.3 * ramp(1.3 * froude**0.2 - 1, 0.01)
+
+
+def open_jet_share(orifice_velocity: Expr, terminal_velocity: Expr) -> Expr:
+    """The share of a jet that stays free of particles (assumed).
+
+    Particles fall into a jet slower than their terminal velocity, and are kept out of a faster one.
+    """
+    return ramp(1 - terminal_velocity / orifice_velocity, 0.02)
+
+
+def bypass(excess_share: Expr, jet_share: Expr, depth: Expr, jet_length: Expr) -> Expr:
+    """The share of the gas that never meets particles: it is in bubbles or jets, and stays there."""
+    apart = excess_share * (VISIBLE_BUBBLE_SHARE + (1 - VISIBLE_BUBBLE_SHARE) * jet_share)
+    exchanging = ramp(depth - jet_share * jet_length, 1e-3 * u.m)
+    return apart * exp(-exchanging / BUBBLE_EXCHANGE_HEIGHT)
+
+
+def gnielinski(reynolds: Expr, prandtl: Expr, voidage: Expr) -> Expr:
+    """Nusselt number of particles in a bed; with the Schmidt number, Sherwood's (second-hand).
+
+    `reynolds` is interstitial. 22.6 at Re = 250, Pr = 0.7 and a voidage of 0.4.
+    """
+    laminar = 0.664 * sqrt(reynolds) * prandtl ** (1 / 3)
+    # The turbulent term has a pole near Re = 0.002, where it no longer matters.
+    turbulent = 0.037 * reynolds**0.8 * prandtl / (1 + 2.443 * (reynolds + 0.1) ** -0.1 * (prandtl ** (2 / 3) - 1))
+    return (1 + 1.5 * (1 - voidage)) * (2 + sqrt(laminar**2 + turbulent**2))
+
+
+def molerus_wirth(prandtl: Expr, minimum_velocity: Expr, excess_velocity: Expr) -> Expr:
+    """Wall-to-bed Nusselt number on `wall_length` (second-hand). 0.1395 at Pr = 0.7 and U = 2 Umf."""
+    return 0.165 * prandtl ** (1 / 3) * excess_velocity / (excess_velocity + 0.05 * minimum_velocity)
+
+
+def wall_length(diameter: Expr, archimedes: Expr) -> Expr:
+    """Molerus and Wirth's length, (mu / sqrt(g (rho_p - rho) rho))^(2/3)."""
+    return diameter / archimedes ** (1 / 3)

@@ -1,0 +1,101 @@
+"""A round, well-mixed fluidized bed on an orifice distributor."""
+
+from math import pi
+from typing import TYPE_CHECKING, Any
+
+from idaes.core import declare_process_block_class
+from pyomo.common.config import ConfigValue, In
+from pyomo.environ import Constraint, Expression, Param, Var, exp
+from pyomo.environ import units as u
+
+from fluidry.properties import psychrometrics
+from fluidry.properties.smooth import Expr, ramp
+from fluidry.properties.state_tools import POSITIVE
+from fluidry.unit_models import fluidization
+from fluidry.unit_models.base import define, guess
+from fluidry.unit_models.bubbling import BubblingBed
+from fluidry.unit_models.limits import Limit, in_range
+from fluidry.unit_models.mixed_bed import MixedBed, mixed_bed_config
+
+if TYPE_CHECKING:
+    FluidizedStage: Any
+
+
+@declare_process_block_class("FluidizedStage")
+class FluidizedStageData(BubblingBed, MixedBed):
+    """Fix `diameter`, `overflow_height`, `orifice_diameter`, and `orifices` or `open_area`.
+
+    With `wall_heating`, also fix `wall_temperature` or `wall_heat`.
+    """
+
+    CONFIG = mixed_bed_config()
+    CONFIG.declare(
+        "wall_heating",
+        ConfigValue(
+            default=None,
+            domain=In([None, "correlation", "conductance"]),
+            doc="Heat through the wall: by Molerus and Wirth's correlation, or by a `wall_conductance` that you fix.",
+        ),
+    )
+
+    def build(self) -> None:
+        super().build()
+        self.add_streams()
+        self._add_geometry()
+        self.add_plate()
+        self.add_part("hydrodynamics", lambda b, t: self.build_bubbling(b, t, self.solids_out[t].particle_density))
+        if self.config.wall_heating:
+            self._add_wall()
+        self.add_balances()
+
+    def _add_geometry(self) -> None:
+        self.diameter = Var(initialize=0.3, bounds=POSITIVE, units=u.m)
+        self.area = Expression(expr=pi / 4 * self.diameter**2)
+        self.perimeter = Expression(expr=pi * self.diameter)
+        self.span = Expression(expr=self.diameter)
+
+    def _add_wall(self) -> None:
+        self.wall_temperature = Var(self.time, initialize=330.0, bounds=POSITIVE, units=u.K)
+        self.wall_heat = Var(self.time, initialize=0.0, units=u.W, doc="To the bed and to the air above it")
+        self.wall_conductance = Var(self.time, initialize=10.0, units=u.W / u.K, doc="From wall to bed")
+        self.freeboard_coefficient = Param(initialize=0.0, mutable=True, units=u.W / u.m**2 / u.K)
+        if self.config.wall_heating == "correlation":
+            self.add_law("molerus_wirth", self._molerus_wirth)
+
+    def _molerus_wirth(self, t: float) -> Any:
+        b, gas = self.hydrodynamics[t], self.air_out[t]
+        nusselt = fluidization.molerus_wirth(gas.prandtl_number, b.minimum_velocity, b.excess_velocity)
+        length = fluidization.wall_length(self.config.solids_properties.diameter, b.archimedes_number)
+        return self.wall_conductance[t] == nusselt * gas.therm_cond / length * self.perimeter * self.bed_depth[t]
+
+    def above_bed(self, b: Any, t: float, temperature: Expr) -> Expr:
+        if not self.config.wall_heating:
+            return temperature
+        air, wall = self.air_out[t], self.wall_temperature[t]
+        below = define(b, "bed_air_temperature", "contact_with_solids", temperature, u.K)
+        to_air = air.flow_dry * (air.enthalpy - psychrometrics.enthalpy(below, air.humidity_ratio))
+        to_bed = self.wall_conductance[t] * (wall - self.solids_out[t].temperature)
+        b.wall_heat_transfer = Constraint(expr=self.wall_heat[t] == to_bed + to_air)
+        freeboard = self.freeboard_coefficient * self.perimeter * ramp(self.height - self.bed_depth[t], 1e-3 * u.m)
+        return wall + (below - wall) * exp(-freeboard / (air.flow_dry * air.humid_heat))
+
+    def heat_flows(self, t: float) -> dict[str, tuple[Expr, Expr]]:
+        wall = {"wall": (self.wall_heat[t], self.wall_temperature[t])} if self.config.wall_heating else {}
+        return super().heat_flows(t) | wall
+
+    def refine_estimate(self, t: float) -> None:
+        super().refine_estimate(t)
+        self.estimate_bubbling(t)
+        if self.config.wall_heating:
+            guess(self.wall_temperature[t], self.solids_out[t].temperature + 10 * u.K)
+
+    def limits(self, t: float = 0) -> list[Limit]:
+        limits = self.bubbling_limits(t) + self.bed_limits(t)
+        if self.config.wall_heating == "correlation":
+            number, span = self.hydrodynamics[t].archimedes_number, fluidization.MOLERUS_WIRTH_ARCHIMEDES
+            limits += in_range("wall", number, span, "", "the Archimedes number", "Molerus and Wirth's correlation")
+        return limits
+
+    def gas_side_report(self, t: float) -> dict[str, Any]:
+        names = ("wall_temperature", "wall_heat", "wall_conductance") if self.config.wall_heating else ()
+        return self.bubbling_report(t) | {name: self.component(name)[t] for name in names}

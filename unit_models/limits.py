@@ -1,0 +1,38 @@
+"""Operating limits and correlation ranges, as data that results and optimisers both read."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from fluidry.properties.quantities import show
+from fluidry.properties.smooth import Expr
+
+
+@dataclass(frozen=True)
+class Limit:
+    """`value` should stay on one side of `bound`.
+
+    Past an "error" limit the dryer cannot work. Past a "window" limit it works badly: a result
+    warns, and an optimiser stays inside. Past a "warning" limit a result only warns.
+    The models stay solvable past every limit, so that a refusal can give its numbers.
+    """
+
+    name: str
+    value: Expr
+    side: Literal[">=", "<="]
+    bound: Expr
+    severity: Literal["error", "window", "warning"]
+    kind: str
+    #: With {value} and {bound}, and what to change.
+    text: str
+
+    def message(self, value: float, bound: float) -> str:
+        return self.text.format(value=show(value, self.kind, 3), bound=show(bound, self.kind, 3))
+
+
+def in_range(name: str, value: Expr, span: tuple[float, float], kind: str, quantity: str, law: str) -> list[Limit]:
+    """Warnings for a law used outside the range it is known in."""
+    start, end = f"{quantity} is {{value}}", f"{{bound}}, where the known range of {law} ends. It is extrapolated"
+    return [
+        Limit(f"{name}_low", value, ">=", span[0], "warning", kind, f"{start}, below {end}"),
+        Limit(f"{name}_high", value, "<=", span[1], "warning", kind, f"{start}, above {end}"),
+    ]

@@ -1,0 +1,142 @@
+"""The balances of a bed whose solids are well mixed: continuous or batch, steady or changing."""
+
+from typing import Any
+
+from idaes.core.util.exceptions import ConfigurationError
+from pyomo.common.config import ConfigValue
+from pyomo.dae import DerivativeVar
+from pyomo.environ import Constraint, Var, value
+from pyomo.environ import units as u
+
+from fluidry.properties.smooth import Expr
+from fluidry.properties.state_tools import POSITIVE
+from fluidry.unit_models import particle
+from fluidry.unit_models.base import SIGNED, define, guess, unit_config
+from fluidry.unit_models.bed import Bed
+from fluidry.unit_models.spread import Spread
+
+_OVERFLOW_STIFFNESS = 10  # assumed: outflow rises with this power of the level. No steady state depends on it
+
+
+def mixed_bed_config() -> Any:
+    config = unit_config("air_properties", "solids_properties")
+    config.declare("batch", ConfigValue(default=False, domain=bool, doc="No solids flow. Needs has_holdup."))
+    return config
+
+
+class MixedBed(Bed):
+    """`solids_out` is the state of the bed. With diffusion, its profile is the mean over all particles,
+    which obeys a plain balance because diffusivity does not depend on moisture.
+
+    With `has_holdup`, the states `holdup`, `bed_moisture` and `bed_enthalpy` have rates. These are time
+    derivatives in a dynamic flowsheet, and plain variables for an outside integrator otherwise.
+    """
+
+    def add_streams(self) -> None:
+        self.add_stream("air")
+        self.add_vessel()
+        if not self.config.batch:
+            self.add_stream("solids")
+            self.overflow_height = Var(initialize=0.1, bounds=POSITIVE, units=u.m, doc="Of the downcomer or weir")
+        elif self.config.has_holdup:
+            self.add_states("solids_out", "solids_properties")
+        else:
+            raise ConfigurationError(f"{self.name} is a batch, so it needs dynamic=True or has_holdup=True")
+
+    def add_balances(self) -> None:
+        shells = self.config.solids_properties.shells
+        self.add_bed_laws()
+        self.add_part("contact", self._build_contact)
+        if self.config.has_holdup:
+            self._add_states(shells)
+        self.add_law("water_balance", self._water_balance, shells)
+        self.add_law("energy_balance", self._energy_balance)
+        self.add_law("solids_balance", self._solids_balance)
+        if not self.config.batch:
+            self.add_law("overflow", self._overflow)
+
+    def _build_contact(self, b: Any, t: float) -> None:
+        air_in, air_out, solids, gas_side = self.air_in[t], self.air_out[t], self.solids_out[t], self.hydrodynamics[t]
+        particle.add_mass_transfer(b, air_in, air_out, solids, self.holdup[t], gas_side.mass_effectiveness, self.skin(t))
+        b.drying_rates = particle.drying_rates(b, solids, self.holdup[t])
+        leaving = particle.air_temperature_after_contact(air_in, solids, gas_side.heat_effectiveness)
+        b.heat_transfer = Constraint(expr=air_out.temperature == self.above_bed(b, t, leaving))
+        define(b, "heat_loss", "wall_loss", self.heat_loss(solids.temperature), u.W, SIGNED)
+
+    def skin(self, t: float) -> Any:
+        """A further resistance at the kernel's surface, if the bed has one."""
+        return None
+
+    def above_bed(self, b: Any, t: float, temperature: Expr) -> Expr:
+        """The outlet temperature of air that leaves the solids at `temperature`."""
+        return temperature
+
+    def heat_flows(self, t: float) -> dict[str, tuple[Expr, Expr]]:
+        return {"loss": (-self.contact[t].heat_loss, self.solids_out[t].temperature)}
+
+    def _add_states(self, shells: Any) -> None:
+        self.bed_moisture = Var(self.time, shells, initialize=0.1, units=u.dimensionless)
+        self.bed_enthalpy = Var(self.time, initialize=5e4, units=u.J / u.kg, doc="Per kg of dry solids")
+        for name, state, index, units in (
+            ("holdup_rate", self.holdup, (), u.kg / u.s),
+            ("moisture_rate", self.bed_moisture, (shells,), u.s**-1),
+            ("enthalpy_rate", self.bed_enthalpy, (), u.W / u.kg),
+        ):
+            if self.config.dynamic:
+                self.add_component(name, DerivativeVar(state, wrt=self.time, initialize=0.0, units=units))
+            else:
+                self.add_component(name, Var(self.time, *index, initialize=0.0, units=units))
+        self.add_law("mixed_moisture", lambda t, i: self.solids_out[t].moisture[i] == self.bed_moisture[t, i], shells)
+        self.add_law("mixed_enthalpy", lambda t: self.solids_out[t].enthalpy == self.bed_enthalpy[t])
+
+    def _accumulates(self, rate: str, index: Any, net: Expr) -> Any:
+        return self.component(rate)[index] == net if self.config.has_holdup else net == 0
+
+    def _water_balance(self, t: float, shell: int) -> Any:
+        net = -self.contact[t].drying_rates[shell - 1]
+        if not self.config.batch:
+            feed, bed = self.solids_in[t], self.solids_out[t]
+            net += feed.flow_dry / self.holdup[t] * (feed.moisture[shell] - bed.moisture[shell])
+        return self._accumulates("moisture_rate", (t, shell), net)
+
+    def _energy_balance(self, t: float) -> Any:
+        air_in, air_out = self.air_in[t], self.air_out[t]
+        net = air_in.flow_dry * (air_in.enthalpy - air_out.enthalpy) + sum(q for q, _ in self.heat_flows(t).values())
+        if not self.config.batch:
+            net += self.solids_in[t].flow_dry * (self.solids_in[t].enthalpy - self.solids_out[t].enthalpy)
+        return self._accumulates("enthalpy_rate", t, net / self.holdup[t])
+
+    def _solids_balance(self, t: float) -> Any:
+        if self.config.batch:
+            return self.holdup_rate[t] == 0
+        fed, leaving = self.solids_in[t].flow_dry, self.solids_out[t].flow_dry
+        return self.holdup_rate[t] == fed - leaving if self.config.has_holdup else leaving == fed
+
+    def _overflow(self, t: float) -> Any:
+        if not self.config.has_holdup:
+            return self.bed_depth[t] == self.overflow_height
+        level = self.bed_depth[t] / self.overflow_height
+        return self.solids_out[t].flow_dry == self.solids_in[t].flow_dry * level**_OVERFLOW_STIFFNESS
+
+    def refine_estimate(self, t: float) -> None:
+        solids, material = self.solids_out[t], self.config.solids_properties
+        particle.estimate_contact(self.contact[t], self.air_in[t], self.air_out[t], solids)
+        packed = material.dry_density * (1 - material.voidage) * self.area
+        if self.holdup[t].fixed:
+            guess(self.bed_depth[t], self.holdup[t] / packed)
+        else:
+            guess(self.bed_depth[t], self.bed_depth[t] if self.config.batch else self.overflow_height)
+            guess(self.holdup[t], packed * self.bed_depth[t])
+        if self.config.has_holdup and self.bed_enthalpy[t].fixed:
+            for shell in material.shells:
+                guess(solids.moisture[shell], value(self.bed_moisture[t, shell]))
+
+    def spread_out(self, t: float, spread: Spread) -> Spread:
+        """The moisture spread of the particles that leave, given that of those that enter. For steady state."""
+        feed, bed, material = self.solids_in[t], self.solids_out[t], self.config.solids_properties
+        if material.material.diffusive:
+            fourier = bed.diffusion_rate * self.holdup[t] / feed.flow_dry
+        else:
+            remaining = bed.mean_moisture - material.equilibrium_moisture
+            fourier = spread.equivalent_fourier(feed.mean_moisture - bed.mean_moisture, remaining)
+        return spread.after_mixed_bed(feed.profile, bed.profile, fourier)

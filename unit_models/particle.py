@@ -1,0 +1,83 @@
+"""Drying where air meets solids of one state: a whole mixed bed, or one point of a plug-flow bed.
+
+The material chooses the particle model, a normalised drying curve or radial diffusion. Both give
+`evaporation` and, through `drying_rates`, the rate at which each shell loses moisture.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from pyomo.environ import Constraint, Var, value
+from pyomo.environ import units as u
+
+from fluidry.properties import psychrometrics
+from fluidry.properties.smooth import Expr, at_most
+from fluidry.unit_models.base import SIGNED, define, guess
+from fluidry.unit_models.limits import Limit, in_range
+
+_SATURATION_WIDTH = 1e-3  # relative humidity within this of 1 starts to condense
+
+
+def below_saturation(vapour_pressure: Expr, air: Any) -> Any:
+    """The law that `air` has this vapour pressure, less what it must give back to the solids as dew."""
+    saturated = psychrometrics.saturation_pressure(air.temperature)
+    return air.vapour_pressure == at_most(vapour_pressure, saturated, _SATURATION_WIDTH * saturated)
+
+
+def air_temperature_after_contact(air_in: Any, solids: Any, effectiveness: Expr) -> Expr:
+    return air_in.temperature + effectiveness * (solids.temperature - air_in.temperature)
+
+
+def add_mass_transfer(
+    b: Any,
+    air_in: Any,
+    air_out: Any,
+    solids: Any,
+    holdup: Expr,
+    effectiveness: Expr,
+    skin: Callable[[Expr, Expr], Expr] | None = None,
+) -> None:
+    """`skin` gives the drying rate through a further resistance, from the moistures on its two sides."""
+    material = solids.params
+    gained = air_in.flow_dry * (air_out.humidity_ratio - air_in.humidity_ratio)
+    define(b, "evaporation", "air_water_balance", gained, u.kg / u.s, SIGNED)
+    at_surface = psychrometrics.saturation_pressure(solids.temperature)
+    if material.material.diffusive:
+        b.surface_moisture = Var(initialize=0.1, bounds=(0, 1e6), units=u.dimensionless)
+        at_surface *= material.water_activity(b.surface_moisture, solids.temperature)
+        rate = b.evaporation / holdup
+        kernel_surface = solids.profile[-1] - rate / (solids.diffusion_rate * material.grid.conductances[-1])
+        b.surface_flux = Constraint(
+            expr=b.surface_moisture == kernel_surface if skin is None else skin(kernel_surface, b.surface_moisture) == rate
+        )
+    else:
+        effectiveness *= define(b, "relative_rate", "drying_curve", material.relative_drying_rate(solids.mean_moisture), bounds=SIGNED)
+    entering = psychrometrics.vapour_pressure(air_in.humidity_ratio, air_out.pressure)
+    b.film_transfer = Constraint(expr=below_saturation(entering + effectiveness * (at_surface - entering), air_out))
+
+
+def drying_rates(b: Any, solids: Any, holdup: Expr) -> list[Expr]:
+    """The moisture that each shell loses a second."""
+    grid = solids.params.grid
+    inner = [solids.diffusion_rate * flow for flow in grid.outward_flows(solids.profile)]
+    outward = [*inner, b.evaporation / holdup]
+    return [(flow - outward[i - 1] if i else flow) / grid.volumes[i] for i, flow in enumerate(outward)]
+
+
+def estimate_contact(b: Any, air_in: Any, air_out: Any, solids: Any) -> None:
+    """Starts on the cool, wet side, from which evaporation rises gently."""
+    temperature = min(value(solids.temperature + air_in.temperature) / 2, 330.0)
+    guess(solids.temperature, temperature)
+    guess(air_out.temperature, temperature)
+    if solids.params.material.diffusive:
+        guess(b.surface_moisture, min(max(value(solids.profile[-1]), 0.02), 0.12))
+
+
+def material_limits(material: Any, temperature: Expr) -> list[Limit]:
+    """Warnings for the material's values that carry a range of temperature."""
+    limits = []
+    for name, entry in material.entries.items():
+        if entry.range is not None:
+            law = f"the {name.replace('_', ' ')} of {material.name}".replace("{", "{{").replace("}", "}}")
+            limits += in_range(name, temperature, entry.range, "K", "the solids' temperature", law)
+    return limits

@@ -1,0 +1,176 @@
+"""A long fluidized bed that solids travel without back-mixing. One unit is one zone of air."""
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from idaes.core import declare_process_block_class
+from pyomo.common.config import ConfigValue, PositiveInt
+from pyomo.environ import Constraint, Expression, RangeSet, Var
+from pyomo.environ import units as u
+
+from fluidry.properties import psychrometrics
+from fluidry.properties.smooth import Expr
+from fluidry.properties.state_tools import POSITIVE
+from fluidry.unit_models import particle
+from fluidry.unit_models.base import SIGNED, define, guess, unit_config
+from fluidry.unit_models.bed import Bed
+from fluidry.unit_models.bubbling import BubblingBed
+from fluidry.unit_models.limits import Limit
+
+if TYPE_CHECKING:
+    PlugFlowBed: Any
+
+DEFAULT_ELEMENTS = 8
+_GRADING = 2.5  # elements lengthen with this power, because most changes near the feed end
+# Radau IIA. Diffusion gets the third-order rule. A drying curve has a corner, past which only the
+# first-order rule does not overshoot, so it gets that on more elements.
+_THIRD_ORDER = ((5 / 12, -1 / 12), (3 / 4, 1 / 4))
+_FIRST_ORDER, _FIRST_ORDER_REFINEMENT = ((1.0,),), 6
+
+
+class _Point(NamedTuple):
+    position: float  # share of the length
+    weight: float  # share of the bed that it stands for
+    start: int  # the point at which its element starts; 0 is the inlet
+    terms: dict[int, float]  # its state is that start plus these weights of the points' slopes
+
+
+def _collocation(elements: int, diffusive: bool) -> dict[int, _Point]:
+    rule = _THIRD_ORDER if diffusive else _FIRST_ORDER
+    edges = np.linspace(0, 1, 1 + elements * (1 if diffusive else _FIRST_ORDER_REFINEMENT))
+    edges **= _GRADING if diffusive else 1
+    points: dict[int, _Point] = {}
+    for left, width in zip(edges.tolist(), np.diff(edges).tolist(), strict=False):
+        start = len(points)
+        for row, weight in zip(rule, rule[-1], strict=True):
+            terms = {start + 1 + j: width * a for j, a in enumerate(row)}
+            points[len(points) + 1] = _Point(left + width * sum(row), width * weight, start, terms)
+    return points
+
+
+@declare_process_block_class("PlugFlowBed")
+class PlugFlowBedData(BubblingBed, Bed):
+    """Fix `length`, `width`, `overflow_height`, `orifice_diameter`, and `orifices` or `open_area`.
+
+    `solids[t, point]` and `air[t, point]` are the profiles, at the shares of the length in `positions`.
+    The gas side is worked out once, for the zone's mean state. Steady state only.
+    """
+
+    CONFIG = unit_config("air_properties", "solids_properties")
+    CONFIG.declare("elements", ConfigValue(default=DEFAULT_ELEMENTS, domain=PositiveInt, doc="Along the length."))
+
+    def build(self) -> None:
+        super().build()
+        self.add_stream("air")
+        self.add_stream("solids")
+        self._add_geometry()
+        self._add_profiles()
+        self.add_part("hydrodynamics", self._build_hydrodynamics)
+        self.add_bed_laws()
+        self.add_part("contact", self._build_contact, self.points)
+        self.add_law("water_along_bed", self._water_along_bed, self.points, self.config.solids_properties.shells)
+        self.add_law("energy_along_bed", self._energy_along_bed, self.points)
+        self.add_part("exhaust", self._build_exhaust)
+        self._add_outlet()
+
+    def _add_geometry(self) -> None:
+        self.length = Var(initialize=2.0, bounds=POSITIVE, units=u.m)
+        self.width = Var(initialize=0.3, bounds=POSITIVE, units=u.m)
+        self.overflow_height = Var(initialize=0.1, bounds=POSITIVE, units=u.m, doc="Of the outlet weir")
+        self.area = Expression(expr=self.length * self.width)
+        self.perimeter = Expression(expr=2 * (self.length + self.width))
+        self.span = Expression(expr=self.width)
+        self.add_vessel()
+        self.add_plate()
+        self.add_law("overflow", lambda t: self.bed_depth[t] == self.overflow_height)
+
+    def _add_profiles(self) -> None:
+        self._grid = _collocation(self.config.elements, self.config.solids_properties.material.diffusive)
+        self.points = RangeSet(len(self._grid))
+        self.positions = {k: point.position for k, point in self._grid.items()}
+        self.add_states("solids", "solids_properties", self.points)
+        self.add_states("air", "air_properties", self.points)
+
+    def _mean(self, local: Any) -> Expr:
+        return sum(point.weight * local(k) for k, point in self._grid.items())
+
+    def _build_hydrodynamics(self, b: Any, t: float) -> None:
+        density = self._mean(lambda k: self.solids[t, k].particle_density)
+        self.build_bubbling(b, t, define(b, "particle_density", "mean_density", density, u.kg / u.m**3))
+
+    def _build_contact(self, b: Any, t: float, k: int) -> None:
+        """Flows and rates here are those of the whole zone, were it all like this point."""
+        air_in, air, solids, gas_side = self.air_in[t], self.air[t, k], self.solids[t, k], self.hydrodynamics[t]
+        solids.moisture.setlb(-0.1)  # a collocation point may undershoot where the surface is bone dry
+        b.air_balance = Constraint(expr=air.flow_dry == air_in.flow_dry)
+        b.solids_balance = Constraint(expr=solids.flow_dry == self.solids_in[t].flow_dry)
+        b.common_freeboard = Constraint(expr=air.pressure == self.air_out[t].pressure)
+        particle.add_mass_transfer(b, air_in, air, solids, self.holdup[t], gas_side.mass_effectiveness)
+        b.drying_rates = particle.drying_rates(b, solids, self.holdup[t])
+        leaving = particle.air_temperature_after_contact(air_in, solids, gas_side.heat_effectiveness)
+        b.heat_transfer = Constraint(expr=air.temperature == leaving)
+        gain = air_in.flow_dry * (air_in.enthalpy - air.enthalpy) - self.heat_loss(solids.temperature)
+        define(b, "heat_gain", "air_energy_balance", gain, u.W, SIGNED)
+
+    def _change(self, t: float, k: int, state: Any, slope: Any) -> Any:
+        point = self._grid[k]
+        start = self.solids[t, point.start] if point.start else self.solids_in[t]
+        gained = sum(weight * slope(self.contact[t, j]) for j, weight in point.terms.items())
+        return state(self.solids[t, k]) - state(start) == gained / self.solids_in[t].flow_dry
+
+    def _water_along_bed(self, t: float, k: int, shell: int) -> Any:
+        return self._change(t, k, lambda s: s.moisture[shell], lambda b: -self.holdup[t] * b.drying_rates[shell - 1])
+
+    def _energy_along_bed(self, t: float, k: int) -> Any:
+        return self._change(t, k, lambda s: s.enthalpy, lambda b: b.heat_gain)
+
+    def _build_exhaust(self, b: Any, t: float) -> None:
+        """Air from all along the bed mixes, and any mist that forms falls back on the solids."""
+        outlet = self.air_out[t]
+        humidity = define(b, "humidity_ratio", "water_mixing", self._mean(lambda k: self.air[t, k].humidity_ratio), bounds=(0, 1e3))
+        b.saturation = Constraint(
+            expr=particle.below_saturation(psychrometrics.vapour_pressure(humidity, outlet.pressure), outlet)
+        )
+        mist = define(b, "mist", "condensation", humidity - outlet.humidity_ratio, bounds=SIGNED)
+        mist_enthalpy = mist * psychrometrics.water_enthalpy(outlet.temperature)
+        b.energy_mixing = Constraint(expr=outlet.enthalpy + mist_enthalpy == self._mean(lambda k: self.air[t, k].enthalpy))
+        define(b, "solids_temperature", "mean_temperature", self._mean(lambda k: self.solids[t, k].temperature), u.K)
+
+    def _add_outlet(self) -> None:
+        self.conserve("solids", solids_balance="flow_dry")
+        self.add_law("water_balance", self._water_balance, self.config.solids_properties.shells)
+        self.add_law("energy_balance", self._energy_balance)
+
+    def _water_balance(self, t: float, shell: int) -> Any:
+        returned = self.exhaust[t].mist * self.air_in[t].flow_dry / self.solids_in[t].flow_dry
+        return self.solids_out[t].moisture[shell] == self.solids[t, self.points.last()].moisture[shell] + returned
+
+    def _energy_balance(self, t: float) -> Any:
+        from_air = self.air_in[t].flow_dry * (self.air_in[t].enthalpy - self.air_out[t].enthalpy)
+        to_solids = self.solids_in[t].flow_dry * (self.solids_out[t].enthalpy - self.solids_in[t].enthalpy)
+        return to_solids == from_air - self.heat_loss(self.exhaust[t].solids_temperature)
+
+    def heat_flows(self, t: float) -> dict[str, tuple[Expr, Expr]]:
+        return {
+            f"loss {k}": (-point.weight * self.heat_loss(self.solids[t, k].temperature), self.solids[t, k].temperature)
+            for k, point in self._grid.items()
+        }
+
+    def solids_temperatures(self, t: float) -> list[Expr]:
+        return [self.solids[t, k].temperature for k in self.points]
+
+    def refine_estimate(self, t: float) -> None:
+        for k in self.points:
+            self.air[t, k].copy_from(self.air_in[t])
+            self.solids[t, k].copy_from(self.solids_in[t])
+            particle.estimate_contact(self.contact[t, k], self.air_in[t], self.air[t, k], self.solids[t, k])
+        self.air_out[t].copy_from(self.air[t, 1])
+        self.solids_out[t].copy_from(self.solids[t, 1])
+        guess(self.bed_depth[t], self.overflow_height)
+        self.estimate_bubbling(t)
+
+    def limits(self, t: float = 0) -> list[Limit]:
+        return self.bubbling_limits(t) + self.bed_limits(t)
+
+    def gas_side_report(self, t: float) -> dict[str, Any]:
+        return self.bubbling_report(t)

@@ -1,0 +1,50 @@
+"""A bin in which grain rests, so that moisture evens out inside each kernel."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from idaes.core import declare_process_block_class
+from pyomo.environ import Var
+from pyomo.environ import units as u
+
+from fluidry.unit_models.base import SIGNED, DryerUnit, define, unit_config
+from fluidry.unit_models.spread import combine, decay
+
+if TYPE_CHECKING:
+    TemperingBin: Any
+
+
+@declare_process_block_class("TemperingBin")
+class TemperingBinData(DryerUnit):
+    """Adiabatic plug flow with sealed kernel surfaces, solved exactly by modes. Fix `residence_time`."""
+
+    CONFIG = unit_config("solids_properties")
+
+    def build(self) -> None:
+        super().build()
+        self.add_stream("solids")
+        self.residence_time = Var(initialize=1800.0, bounds=(0, None), units=u.s)
+        self.conserve("solids", solids_balance="flow_dry", energy_balance="temperature")
+        self.add_part("rest", self._build_rest)
+        self.add_law("sealed_diffusion", self._sealed_diffusion, self.config.solids_properties.shells)
+
+    def _build_rest(self, b: Any, t: float) -> None:
+        solids, material = self.solids_in[t], self.config.solids_properties
+        define(b, "holdup", "plug_flow", solids.flow_dry * self.residence_time, u.kg, SIGNED)
+        b.profile = solids.profile
+        if material.material.diffusive:
+            fourier = define(b, "fourier_number", "diffusion_time", solids.diffusion_rate * self.residence_time, bounds=SIGNED)
+            rates, to_modes = material.grid.sealed_modes
+            amplitudes = [z * e for z, e in zip(combine(to_modes, b.profile), decay(rates, fourier), strict=True)]
+            b.profile = combine(np.linalg.inv(to_modes), amplitudes)
+
+    def _sealed_diffusion(self, t: float, shell: int) -> Any:
+        return self.solids_out[t].moisture[shell] == self.rest[t].profile[shell - 1]
+
+    def spread_out(self, t: float, spread: Any) -> Any:
+        """The moisture spread of the particles that leave, given that of those that enter."""
+        diffusive = self.config.solids_properties.material.diffusive
+        return spread.after_rest(self.rest[t].fourier_number) if diffusive else spread
+
+    def reported(self, t: float) -> dict[str, Any]:
+        return {"Residence time": self.residence_time, "Holdup": self.rest[t].holdup}
