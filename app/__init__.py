@@ -1,1 +1,68 @@
+"""Simulate, fit and optimise fluidized-bed and spouted-bed grain dryers.
+
+Each name is imported when first used, because IDAES takes seconds to load and not everything needs it.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from fluidry.flowsheets.case import load_case
+    from fluidry.properties.errors import InputError, NoSolutionError
+    from fluidry.properties.materials import load_material
+    from fluidry.solver import get_solver
+    from fluidry.views.analysis import analyze
+    from fluidry.views.calibration import calibrate
+    from fluidry.views.fitting import fit
+    from fluidry.views.optimum import optimize
+    from fluidry.views.run import simulate
+    from fluidry.views.sensitivities import sensitivity, sobol, uncertainty
+    from fluidry.views.sweeps import sweep
+    from fluidry.views.validation import validate
+
+_HOMES = {
+    "InputError": "properties.errors",
+    "NoSolutionError": "properties.errors",
+    "analyze": "views.analysis",
+    "calibrate": "views.calibration",
+    "fit": "views.fitting",
+    "get_solver": "solver",
+    "load_case": "flowsheets.case",
+    "load_material": "properties.materials",
+    "optimize": "views.optimum",
+    "sensitivity": "views.sensitivities",
+    "simulate": "views.run",
+    "sobol": "views.sensitivities",
+    "sweep": "views.sweeps",
+    "uncertainty": "views.sensitivities",
+    "validate": "views.validation",
+}
+__all__ = [
+    "InputError",
+    "NoSolutionError",
+    "analyze",
+    "calibrate",
+    "fit",
+    "get_solver",
+    "load_case",
+    "load_material",
+    "optimize",
+    "sensitivity",
+    "simulate",
+    "sobol",
+    "sweep",
+    "uncertainty",
+    "validate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fluidry' has no attribute {name!r}")
+    return getattr(import_module(f"fluidry.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *__all__]

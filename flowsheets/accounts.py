@@ -20,7 +20,9 @@ from fluidry.unit_models.spread import Spread
 
 def _ratio(top: Expr, bottom: Expr) -> Expr:
     """Undefined unless the denominator is positive: a dryer that rewets has no specific energy."""
-    return Expr_if(bottom >= 1e-14, top / bottom, math.nan) if not isinstance(bottom, float | int) else math.nan
+    return (
+        Expr_if(bottom >= 1e-14, top / bottom, math.nan) if not isinstance(bottom, float | int) else math.nan
+    )
 
 
 def _positive(x: Expr) -> Expr:
@@ -36,12 +38,16 @@ class Accounts:
     def __init__(self, flowsheet: Flowsheet) -> None:
         self._sheet, self._features = flowsheet, flowsheet.case.features
         self._dead = flowsheet.dead_state
-        self.stream_exergy = {name: self._dead.of_stream(stream) for name, stream in flowsheet.streams.items()}
+        self.stream_exergy = {
+            name: self._dead.of_stream(stream) for name, stream in flowsheet.streams.items()
+        }
         self.units = exergy.unit_balances(flowsheet, self._dead, self.stream_exergy)
         self.stages = [self._stage_row(stage) for stage in flowsheet.stages]
         self.initial_states: list[tuple[Any, Expr]] = []
         self.totals: list[tuple[Any, Expr]] = []
-        rates = self._energy_rates() | self._air_exergy_rates() | self._exergy_rates() | self._boundary_rates()
+        rates = (
+            self._energy_rates() | self._air_exergy_rates() | self._exergy_rates() | self._boundary_rates()
+        )
         self.instant = self._product() | self._performance(rates)
         if "steady" in self._features:
             results = self.instant | self._balance_errors(rates, 0.0, 0.0)
@@ -62,7 +68,9 @@ class Accounts:
             "air_out_temperature": air_out.temperature,
             "air_out_humidity_ratio": air_out.humidity_ratio,
             "air_out_relative_humidity": air_out.relative_humidity,
-            "residence_time": self._sheet.fs.clock if batch else stage.holdup[NOW] / self._sheet.feed.flow_dry,
+            "residence_time": self._sheet.fs.clock
+            if batch
+            else stage.holdup[NOW] / self._sheet.feed.flow_dry,
             **stage.reported(NOW),
         }
 
@@ -95,7 +103,9 @@ class Accounts:
             water.append(outlet.flow_water - inlet.flow_water)
             latent.append(water[-1] * latent_heat(solids.temperature))
             useful.append(_positive(self._dead.of_heat(latent[-1], solids.temperature)))
-            given_up.append(inlet.flow_dry * (inlet.enthalpy - enthalpy(outlet.temperature, inlet.humidity_ratio)))
+            given_up.append(
+                inlet.flow_dry * (inlet.enthalpy - enthalpy(outlet.temperature, inlet.humidity_ratio))
+            )
         return {
             "water_evaporated": sum(water),
             "latent_heat": sum(latent),
@@ -122,7 +132,9 @@ class Accounts:
         heat = sum(self._dead.of_heat(*flow) for flow in self._heat("heater", "wall"))
         return {
             "exergy_in": entering + heat + sum(row["work"] for row in units),
-            "exergy_out": sum(flow for name, flow in self.stream_exergy.items() if streams[name].destination is None),
+            "exergy_out": sum(
+                flow for name, flow in self.stream_exergy.items() if streams[name].destination is None
+            ),
             "exergy_lost": -sum(self._dead.of_heat(*flow) for flow in self._heat("loss")),
             "exergy_stored": sum(row["exergy_stored"] for row in units),
             "exergy_destroyed": sum(row["exergy_destroyed"] for row in units),
@@ -131,7 +143,9 @@ class Accounts:
     def _boundary_rates(self) -> dict[str, Expr]:
         """From the streams, heat and work that cross the boundary, not from the units' own balances."""
         streams = self._sheet.streams.values()
-        crossing = [(1, s.state) for s in streams if s.source is None] + [(-1, s.state) for s in streams if s.destination is None]
+        crossing = [(1, s.state) for s in streams if s.source is None] + [
+            (-1, s.state) for s in streams if s.destination is None
+        ]
         water = [sign * state.flow_water for sign, state in crossing]
         energy = [sign * state.flow_dry * state.enthalpy for sign, state in crossing]
         energy += [row[name] for row in self.units.values() for name in ("heat", "work")]
@@ -156,21 +170,28 @@ class Accounts:
         }
 
     @staticmethod
-    def _balance_errors(flows: Mapping[str, Expr], water_gained: Expr, energy_gained: Expr) -> dict[str, Expr]:
+    def _balance_errors(
+        flows: Mapping[str, Expr], water_gained: Expr, energy_gained: Expr
+    ) -> dict[str, Expr]:
         return {
             "water_balance_error": abs(flows["net_water"] - water_gained) / (flows["gross_water"] + 1e-30),
-            "energy_balance_error": abs(flows["net_energy"] - energy_gained) / (flows["gross_energy"] + 1e-30),
+            "energy_balance_error": abs(flows["net_energy"] - energy_gained)
+            / (flows["gross_energy"] + 1e-30),
         }
 
     def _over_the_run(self, rates: Mapping[str, Expr]) -> dict[str, Expr]:
         sheet, fs, feed = self._sheet, self._sheet.fs, self._sheet.feed
-        totals = fs.total = Param(list(rates), initialize=0.0, mutable=True, doc="Rates integrated over time, in SI")
+        totals = fs.total = Param(
+            list(rates), initialize=0.0, mutable=True, doc="Rates integrated over time, in SI"
+        )
         self.totals = [(totals[name], rate) for name, rate in rates.items()]
         water, energy = [], []
         for stage in sheet.stages:
             bed, holdup, start = stage.solids_out[NOW], stage.holdup[NOW], self._initial_holdup(stage)
             self.initial_states += [(holdup, start), (stage.bed_enthalpy[NOW], feed.enthalpy)]
-            self.initial_states += [(stage.bed_moisture[NOW, shell], feed.moisture[shell]) for shell in fs.solids.shells]
+            self.initial_states += [
+                (stage.bed_moisture[NOW, shell], feed.moisture[shell]) for shell in fs.solids.shells
+            ]
             water.append(holdup * bed.mean_moisture - start * feed.mean_moisture)
             energy.append(holdup * bed.enthalpy - start * feed.enthalpy)
         results = self._balance_errors(totals, sum(water), sum(energy))

@@ -26,7 +26,9 @@ class AirPath:
         self._ambient = network.fs.ambient[NOW]
         self._cold: list[Any] = []  # states before the heater
         self._warm: list[Any] = []
-        self._shares: list[tuple[Any, bool]] = []  # states with part of the flow, and whether it is the recycled part
+        self._shares: list[
+            tuple[Any, bool]
+        ] = []  # states with part of the flow, and whether it is the recycled part
 
         fan = self._add(f"fan{self._suffix}", Fan, self._cold)
         network.bind("fan.efficiency", network.units[fan].efficiency)
@@ -42,7 +44,9 @@ class AirPath:
         network.connect(f"intake{self._suffix}", "air", None, intake)
         network.connect(f"exhaust{self._suffix}", "air", exhaust, None)
         for name in ("temperature", "pressure", "humidity_ratio"):
-            network.require(f"intake {name}{self._suffix}", intake.state.component(name), self._ambient.component(name))
+            network.require(
+                f"intake {name}{self._suffix}", intake.state.component(name), self._ambient.component(name)
+            )
 
     def _add(self, name: str, kind: Any, states: list[Any]) -> str:
         unit = self._net.add_unit(name, kind(air_properties=self._net.fs.air))
@@ -72,11 +76,15 @@ class AirPath:
             net.bind("schedule.flow", inlet.flow_dry, 1)
         elif "air.velocity" in self._case:
             self._speed = net.setting("air.velocity", u.m / u.s, number)
-            volume = psychrometrics.humid_volume(inlet.temperature, inlet.humidity_ratio, stage.air_out[NOW].pressure)
+            volume = psychrometrics.humid_volume(
+                inlet.temperature, inlet.humidity_ratio, stage.air_out[NOW].pressure
+            )
             net.require(law, inlet.flow_dry, self._speed * stage.area / volume)
         else:
             ratio, bed = net.setting("air.fluidization_number", item=number), stage.hydrodynamics[NOW]
-            self._speed = ratio * net.fs.solids.diameter * 400 / u.s  # only a start: grain fluidizes near this
+            self._speed = (
+                ratio * net.fs.solids.diameter * 400 / u.s
+            )  # only a start: grain fluidizes near this
             net.require(law, bed.velocity / bed.minimum_velocity, ratio)
 
     def _add_recycle(self, fan_inlet: End, exhaust: End) -> tuple[End, End]:
@@ -88,11 +96,19 @@ class AirPath:
         preheater = self._add(f"preheater{suffix}", AirHeater, self._cold)
         mixer = net.add_unit(
             f"mixer{suffix}",
-            Mixer(property_package=air, inlet_list=["fresh", "recycled"], momentum_mixing_type=MomentumMixingType.none),
+            Mixer(
+                property_package=air,
+                inlet_list=["fresh", "recycled"],
+                momentum_mixing_type=MomentumMixingType.none,
+            ),
         )
         splitter = net.add_unit(
             f"splitter{suffix}",
-            Separator(property_package=air, outlet_list=["purge", "recycled"], momentum_balance_type=MomentumBalanceType.pressureTotal),
+            Separator(
+                property_package=air,
+                outlet_list=["purge", "recycled"],
+                momentum_balance_type=MomentumBalanceType.pressureTotal,
+            ),
         )
 
         def end(name: str, port: str, state: str) -> End:
@@ -110,16 +126,24 @@ class AirPath:
         net.require(f"recycle split{suffix}", splitter.split_fraction[NOW, "recycled"], share)
         net.require(f"mixer pressure{suffix}", mixer.mixed_state[NOW].pressure, self._ambient.pressure)
         warmed = at_most(exhaust.state.temperature, self._first.air_in[NOW].temperature, _PREHEAT_WIDTH)
-        net.require(f"preheat{suffix}", fresh.state.temperature, at_least(warmed, self._ambient.temperature, _PREHEAT_WIDTH))
+        net.require(
+            f"preheat{suffix}",
+            fresh.state.temperature,
+            at_least(warmed, self._ambient.temperature, _PREHEAT_WIDTH),
+        )
         self._cold += [mixer.mixed_state[NOW], splitter.mixed_state[NOW]]
-        self._shares = [(state, False) for state in (intake.state, fresh.state, mixer.fresh_state[NOW], purge.state)]
+        self._shares = [
+            (state, False) for state in (intake.state, fresh.state, mixer.fresh_state[NOW], purge.state)
+        ]
         self._shares += [(returned.state, True), (mixer.recycled_state[NOW], True)]
         return intake, purge
 
     def estimate(self) -> None:
         """Ambient air everywhere, at the heater's temperature from the heater on."""
         inlet = self._first.air_in[NOW]
-        hot = next((s.temperature.value for s in self._warm if s.temperature.fixed), self._ambient.temperature.value)
+        hot = next(
+            (s.temperature.value for s in self._warm if s.temperature.fixed), self._ambient.temperature.value
+        )
         if not inlet.flow_dry.fixed:
             volume = psychrometrics.humid_volume(hot, self._ambient.humidity_ratio, self._ambient.pressure)
             guess(inlet.flow_dry, self._speed * self._first.area / volume)

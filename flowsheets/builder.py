@@ -79,7 +79,11 @@ class Flowsheet(Network):
             self.bind("ambient.humidity_ratio", ambient.humidity_ratio)
         else:
             partial = self.setting("ambient.relative_humidity") * ambient.pressure_sat
-            self._derive("ambient humidity", ambient.humidity_ratio, psychrometrics.humidity_ratio(partial, ambient.pressure))
+            self._derive(
+                "ambient humidity",
+                ambient.humidity_ratio,
+                psychrometrics.humidity_ratio(partial, ambient.pressure),
+            )
         self.dead_state = DeadState(self.fs, ambient)
 
     def _add_feed(self) -> None:
@@ -95,7 +99,9 @@ class Flowsheet(Network):
         if "feed.dry_flow" in self.case:
             self.bind("feed.dry_flow", feed.flow_dry)
         elif "feed.wet_flow" in self.case:
-            self._derive("feed dry basis", feed.flow_dry, self.setting("feed.wet_flow", u.kg / u.s) / (1 + moisture))
+            self._derive(
+                "feed dry basis", feed.flow_dry, self.setting("feed.wet_flow", u.kg / u.s) / (1 + moisture)
+            )
         else:
             feed.flow_dry.fix(1.0)  # a batch has no flow, and nothing reads this
             self.charge = self.setting("batch.wet_mass", u.kg) / (1 + moisture)
@@ -116,7 +122,11 @@ class Flowsheet(Network):
             if key in case:
                 self.bind(key, stage.component(name), number)
         if "dryer.area" in case:
-            self._derive(f"stage area {number}", stage.diameter, sqrt(4 / pi * self.setting("dryer.area", u.m**2, number)))
+            self._derive(
+                f"stage area {number}",
+                stage.diameter,
+                sqrt(4 / pi * self.setting("dryer.area", u.m**2, number)),
+            )
         if "dryer.distributor.pressure_drop_ratio" in case:
             self.bind("dryer.distributor.pressure_drop_ratio", stage.hydrodynamics[NOW].pressure_drop_ratio)
         if "wall" in features:
@@ -161,7 +171,9 @@ class Flowsheet(Network):
                 self.solids_path.append(f"bin {number}")
         source: End | None = None
         for name in self.solids_path:
-            self.connect(f"solids to {name}" if source else "feed", "solids", source, self.end(name, "solids", "in"))
+            self.connect(
+                f"solids to {name}" if source else "feed", "solids", source, self.end(name, "solids", "in")
+            )
             source = self.end(name, "solids", "out")
         self.connect("product", "solids", source, None)
         inlet = self.stages[0].solids_in[NOW]
@@ -190,18 +202,39 @@ class Flowsheet(Network):
     def _collect_limits(self) -> list[tuple[str, Limit]]:
         """Each limit with the name of its unit."""
         limits = [
-            (name, limit) for name, unit in self.units.items() if isinstance(unit, DryerUnit) for limit in unit.limits(NOW)
+            (name, limit)
+            for name, unit in self.units.items()
+            if isinstance(unit, DryerUnit)
+            for limit in unit.limits(NOW)
         ]
         if "limits.grain_temperature" in self.case:
             most = self.setting("limits.grain_temperature", u.K, variable=False)
             text = "the grain reaches {value}, above the case's limit of {bound}. Lower the air or wall temperature"
             for number, stage in enumerate(self.stages, 1):
-                limits.append((f"stage {number}", Limit("grain_temperature", stage.hottest(NOW), "<=", most, "window", "K", text)))
+                limits.append(
+                    (
+                        f"stage {number}",
+                        Limit("grain_temperature", stage.hottest(NOW), "<=", most, "window", "K", text),
+                    )
+                )
         if "air.pressure" in self.case:
             text = "the exhaust leaves at {value}, under the ambient {bound}. fan_power leaves out the fan this needs"
             for path in self.air_paths:
                 name, ambient = f"stage {path.stages[-1]}", self.fs.ambient[NOW].pressure
-                limits.append((name, Limit("vacuum", self.units[name].air_out[NOW].pressure, ">=", ambient, "warning", "Pa", text)))
+                limits.append(
+                    (
+                        name,
+                        Limit(
+                            "vacuum",
+                            self.units[name].air_out[NOW].pressure,
+                            ">=",
+                            ambient,
+                            "warning",
+                            "Pa",
+                            text,
+                        ),
+                    )
+                )
         return limits
 
     def estimate(self) -> None:

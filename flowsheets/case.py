@@ -20,7 +20,7 @@ from fluidry.properties.materials import MATERIAL_KEYS, library_names, load_mate
 from fluidry.properties.quantities import written
 
 _MATERIAL_KEYS = {f"material.{name}": key for name, key in MATERIAL_KEYS.items()}
-_KEYS = CASE_KEYS | _MATERIAL_KEYS
+ALL_KEYS = CASE_KEYS | _MATERIAL_KEYS
 _WHOLE_TABLES = ("optimize.vary", *_MATERIAL_KEYS)  # their own keys are not case keys
 OPTIMIZE_KEYS = ("minimize", "maximize", "vary", "constraints")
 
@@ -30,12 +30,14 @@ def key_of(name: str) -> Key:
     base, index = split_index(name)
     if base.startswith("specs.") and base.endswith((".target", ".vary")) and base.count(".") == 2:
         kind = result_kind(base.split(".")[1])
-        return Key(kind, "The result's value") if base.endswith(".target") else Key("text", "The input to free")
-    if base not in _KEYS:
-        raise unknown("key", name, _KEYS)
-    if index is not None and not _KEYS[base].each:
+        return (
+            Key(kind, "The result's value") if base.endswith(".target") else Key("text", "The input to free")
+        )
+    if base not in ALL_KEYS:
+        raise unknown("key", name, ALL_KEYS)
+    if index is not None and not ALL_KEYS[base].each:
         raise InputError(f"{name}: {base} holds one value for the whole dryer, so it takes no index")
-    return _KEYS[base]
+    return ALL_KEYS[base]
 
 
 def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -64,12 +66,18 @@ class Case:
         for key in self.optimize:
             if key not in OPTIMIZE_KEYS:
                 raise unknown("key", f"optimize.{key}", [f"optimize.{known}" for known in OPTIMIZE_KEYS])
-        given = {key: value for key, value in self.written.items() if not key.startswith(("optimize.", "material."))}
+        given = {
+            key: value
+            for key, value in self.written.items()
+            if not key.startswith(("optimize.", "material."))
+        }
         for key in self._take("material."):
             key_of(f"material.{key}")
         self.values = {key: self._read(key, value) for key, value in given.items()}
         if "feed.material" not in self.values:
-            raise InputError(f"feed.material is missing. Give a material file or one of: {', '.join(library_names())}")
+            raise InputError(
+                f"feed.material is missing. Give a material file or one of: {', '.join(library_names())}"
+            )
         try:
             library = load_material(self.values["feed.material"], folder)
         except InputError as error:
@@ -81,7 +89,9 @@ class Case:
         check_combination(self.values, self.features)
 
     def _take(self, prefix: str) -> dict[str, Any]:
-        return {key.removeprefix(prefix): value for key, value in self.written.items() if key.startswith(prefix)}
+        return {
+            key.removeprefix(prefix): value for key, value in self.written.items() if key.startswith(prefix)
+        }
 
     @staticmethod
     def _read(name: str, value: Any) -> Any:
@@ -133,7 +143,11 @@ class Case:
     @property
     def specs(self) -> dict[str, str]:
         """For each result that is fixed, the key that is freed."""
-        return {key.split(".")[1]: self[key] for key in self.values if key.startswith("specs.") and key.endswith(".vary")}
+        return {
+            key.split(".")[1]: self[key]
+            for key in self.values
+            if key.startswith("specs.") and key.endswith(".vary")
+        }
 
     def structure(self) -> tuple[Any, ...]:
         """Cases with equal structure share one compiled model, and differ only in its parameters."""
@@ -143,7 +157,11 @@ class Case:
                 return len(value)
             return value if name in STRUCTURAL or isinstance(value, str | bool) else None
 
-        return tuple(sorted((name, shape(name, value)) for name, value in self.values.items() if name != "title"))
+        ranges = tuple(entry.range for entry in self.material.entries.values())
+        return (
+            ranges,
+            *sorted((name, shape(name, value)) for name, value in self.values.items() if name != "title"),
+        )
 
     def updated(self, overrides: Mapping[str, Any] | None) -> "Case":
         """A copy with keys set. A key replaces its alternatives, and None or "none" removes a key or table."""
@@ -154,8 +172,10 @@ class Case:
         for name, value in sorted(changes.items(), key=lambda item: split_index(item[0])[1] is not None):
             base, index = split_index(name)
             if value is None or (isinstance(value, str) and value.strip().lower() == "none"):
-                if not any(f"{key}.".startswith(f"{name}.") for key in (*_KEYS, *table, "specs", "optimize")):
-                    raise unknown("key", name, _KEYS)
+                if not any(
+                    f"{key}.".startswith(f"{name}.") for key in (*ALL_KEYS, *table, "specs", "optimize")
+                ):
+                    raise unknown("key", name, ALL_KEYS)
                 table = {key: held for key, held in table.items() if not f"{key}.".startswith(f"{name}.")}
                 continue
             for rival in _rivals(base):
@@ -168,7 +188,9 @@ class Case:
     def _with_item(table: Mapping[str, Any], name: str, value: Any) -> list[Any]:
         (base, index), key = split_index(name), key_of(name)
         held = table.get(base, key.default)
-        count = list_length(key, {k: Case._read(k, table[k]) for k in ("dryer.stages", "schedule.start") if k in table})
+        count = list_length(
+            key, {k: Case._read(k, table[k]) for k in ("dryer.stages", "schedule.start") if k in table}
+        )
         items = list(held) if isinstance(held, list) else [held] * count
         if index == "*":
             return [value] * count
@@ -182,7 +204,9 @@ class Case:
     def with_numbers(self, numbers: Mapping[str, Any]) -> "Case":
         """The same as `updated`, for values in SI."""
         keys = {name: key_of(name) for name in numbers}
-        return self.updated({k: written(v, keys[k].kind) if keys[k].numeric else v for k, v in numbers.items()})
+        return self.updated(
+            {k: written(v, keys[k].kind) if keys[k].numeric else v for k, v in numbers.items()}
+        )
 
     def to_toml(self, folder: Path | None = None) -> str:
         """The case as a file to be saved in `folder`."""

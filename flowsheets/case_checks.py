@@ -19,7 +19,9 @@ def features_of(values: Mapping[str, Any]) -> set[str]:
     if batch and startup:
         raise InputError("the tables batch and startup are alternatives. Give only one of them")
     if (batch or startup) and layout == "plug-flow":
-        raise InputError("dryer.type = 'plug-flow': a plug-flow bed runs only at steady state, with no batch or startup")
+        raise InputError(
+            "dryer.type = 'plug-flow': a plug-flow bed runs only at steady state, with no batch or startup"
+        )
     round_bed = layout in ("cross-flow", "countercurrent")
     present = {
         "round": round_bed,
@@ -40,7 +42,9 @@ def features_of(values: Mapping[str, Any]) -> set[str]:
 
 
 def list_length(key: Key, values: Mapping[str, Any]) -> int:
-    return int(values.get("dryer.stages", 1)) if key.each == "stage" else len(values.get("schedule.start", ()))
+    return (
+        int(values.get("dryer.stages", 1)) if key.each == "stage" else len(values.get("schedule.start", ()))
+    )
 
 
 def in_series(values: Mapping[str, Any]) -> bool:
@@ -53,8 +57,12 @@ def check_combination(values: Mapping[str, Any], features: set[str]) -> None:
     _check_layout(values, features)
     _check_specs(values, features)
     for relation in RELATIONS:
-        if all(key in values for key in relation.keys) and not relation.holds(*(values[key] for key in relation.keys)):
-            kinds = {key: (CASE_KEYS.get(key) or MATERIAL_KEYS[key.split(".")[1]]).kind for key in relation.keys}
+        if all(key in values for key in relation.keys) and not relation.holds(
+            *(values[key] for key in relation.keys)
+        ):
+            kinds = {
+                key: (CASE_KEYS.get(key) or MATERIAL_KEYS[key.split(".")[1]]).kind for key in relation.keys
+            }
             first, *others = (f"{key} = {show(values[key], kind)}" for key, kind in kinds.items())
             raise InputError(f"{first}: {relation.text} {' and '.join(others)}")
 
@@ -63,7 +71,9 @@ def _check_lists(values: Mapping[str, Any]) -> None:
     starts = values.get("schedule.start")
     if starts is not None:
         if not 1 <= len(starts) <= MAX_STEPS or starts[0] != 0 or any(a >= b for a, b in pairwise(starts)):
-            raise InputError(f"schedule.start = {list(starts)} s: give 1 to {MAX_STEPS} rising times, the first 0")
+            raise InputError(
+                f"schedule.start = {list(starts)} s: give 1 to {MAX_STEPS} rising times, the first 0"
+            )
         if "schedule.temperature" not in values and "schedule.flow" not in values:
             raise InputError("schedule.start needs schedule.temperature or schedule.flow beside it")
     for name, value in values.items():
@@ -74,7 +84,9 @@ def _check_lists(values: Mapping[str, Any]) -> None:
         shared = ["air.flow", "air.velocity", "air.fluidization_number", "recycle.fraction"]
         for name in shared + ([] if values.get("air.reheat") else ["air.temperature"]):
             if isinstance(values.get(name), tuple):
-                raise InputError(f"{name} is a list, but one stream of air passes all the stages. Give one value")
+                raise InputError(
+                    f"{name} is a list, but one stream of air passes all the stages. Give one value"
+                )
 
 
 def _check_layout(values: Mapping[str, Any], features: set[str]) -> None:
@@ -82,7 +94,10 @@ def _check_layout(values: Mapping[str, Any], features: set[str]) -> None:
     heated = "air.temperature" in values or "schedule.temperature" in values
     mistakes = (
         ("batch" in features and stages > 1, f"dryer.stages = {stages}: a batch has 1 stage"),
-        ("plug-flow" in features and stages > MAX_ZONES, f"dryer.stages = {stages}: the limit is {MAX_ZONES} zones"),
+        (
+            "plug-flow" in features and stages > MAX_ZONES,
+            f"dryer.stages = {stages}: the limit is {MAX_ZONES} zones",
+        ),
         (
             "spouted" in features and "diffusion" not in features,
             f"feed.material = {values['feed.material']!r}: a spouted dryer needs a material with diffusion kinetics",
@@ -120,7 +135,9 @@ def _check_specs(values: Mapping[str, Any], features: set[str]) -> None:
         if base not in CASE_KEYS:
             raise InputError(f"{name}.vary: {unknown('key', key, CASE_KEYS)}")
         if base not in values or not CASE_KEYS[base].numeric or base in STRUCTURAL:
-            raise InputError(f"{name}.vary = {key!r}: name a continuous key that the case gives a starting value")
-        if any(other == key or base in (other, key) and split_index(other)[0] == base for other in freed):
+            raise InputError(
+                f"{name}.vary = {key!r}: name a continuous key that the case gives a starting value"
+            )
+        if any(other == key or (base in (other, key) and split_index(other)[0] == base) for other in freed):
             raise InputError(f"{name}.vary = {key!r}: another spec frees that key already")
         freed.append(key)

@@ -42,7 +42,9 @@ def _key(kind: str, doc: str, default: Any, low: float, high: float, needs: str 
 
 CASE_KEYS: dict[str, Key] = {
     "title": Key("text", "A name for reports", ""),
-    "ambient.temperature": _key("K", "Of the intake air, and the dead state of exergy", "25 degC", _COLD, 343.15),
+    "ambient.temperature": _key(
+        "K", "Of the intake air, and the dead state of exergy", "25 degC", _COLD, 343.15
+    ),
     "ambient.pressure": _key("Pa", "Of intake and exhaust", "101325 Pa", 4e4, 5e5),
     "ambient.relative_humidity": _key("fraction", "Of the intake air", "50 %", 0, 1),
     "ambient.humidity_ratio": _key("kg/kg", "Of the intake air", None, 0, 0.5),
@@ -52,12 +54,24 @@ CASE_KEYS: dict[str, Key] = {
     "feed.moisture": _key("db", "With its basis", None, 0, 3, required=True),
     "feed.temperature": _key("K", "The ambient temperature if not given", None, 273.15, 373.15),
     "air.temperature": _key("K", "After the heater. No heater if not given", None, _COLD, _HOT, each=_STAGE),
-    "air.flow": _key("kg/s", "Dry air through a stage, all its cells together", None, 1e-6, 1000, required=True, each=_STAGE),
+    "air.flow": _key(
+        "kg/s",
+        "Dry air through a stage, all its cells together",
+        None,
+        1e-6,
+        1000,
+        required=True,
+        each=_STAGE,
+    ),
     "air.velocity": _key("m/s", "Superficial, at the inlet temperature", None, 1e-3, 50, each=_STAGE),
-    "air.fluidization_number": _key("", "Velocity in the bed over the minimum", 2, 0.1, 50, "steady", each=_STAGE),
+    "air.fluidization_number": _key(
+        "", "Velocity in the bed over the minimum", 2, 0.1, 50, "steady", each=_STAGE
+    ),
     "air.pressure": _key("Pa", "Fixes the inlet pressure and frees the exhaust's", None, 4e4, 5e5),
     "air.reheat": Key("flag", "Each stage's exhaust is reheated for the next", False, needs=("continuous",)),
-    "recycle.fraction": _key("fraction", "Exhaust returned to its own intake; the rest is purged", None, 0, 0.99, each=_STAGE),
+    "recycle.fraction": _key(
+        "fraction", "Exhaust returned to its own intake; the rest is purged", None, 0, 0.99, each=_STAGE
+    ),
     "fan.efficiency": _key("fraction", "Isentropic", "70 %", 0.05, 1),
     "dryer.type": Key("text", "The layout", "cross-flow", choices=DRYER_TYPES),
     "dryer.stages": _key("count", "Beds in series; zones of a plug-flow bed", 1, 1, MAX_STAGES),
@@ -65,19 +79,39 @@ CASE_KEYS: dict[str, Key] = {
     "dryer.area": _key("m2", "Of a stage", None, 2e-5, 700, "round", each=_STAGE),
     "dryer.length": _key("m", "Of a zone", None, 0.01, 100, "plug-flow", required=True, each=_STAGE),
     "dryer.width": _key("m", "Of the bed", None, 0.005, 20, "plug-flow", required=True),
-    "dryer.downcomer_height": _key("m", "Overflow level, so the expanded bed's depth", "0.1 m", 1e-3, 10, "continuous", each=_STAGE),
-    "dryer.downcomer_diameter": _key("m", "Sized for the flow if not given", None, 1e-3, 5, "round continuous"),
-    "dryer.height": _key("m", "Of a stage's wall; the spacing of stacked stages", f"{DEFAULT_HEIGHT} m", 0.01, 30),
-    "dryer.heat_loss_coefficient": _key("W/(m2 K)", "From bed to ambient, over that wall", "0 W/(m2 K)", 0, 1000),
+    "dryer.downcomer_height": _key(
+        "m", "Overflow level, so the expanded bed's depth", "0.1 m", 1e-3, 10, "continuous", each=_STAGE
+    ),
+    "dryer.downcomer_diameter": _key(
+        "m", "Sized for the flow if not given", None, 1e-3, 5, "round continuous"
+    ),
+    "dryer.height": _key(
+        "m", "Of a stage's wall; the spacing of stacked stages", f"{DEFAULT_HEIGHT} m", 0.01, 30
+    ),
+    "dryer.heat_loss_coefficient": _key(
+        "W/(m2 K)", "From bed to ambient, over that wall", "0 W/(m2 K)", 0, 1000
+    ),
     "dryer.wall_temperature": _key("K", "Heats the wall", None, _COLD, _HOT, "round", each=_STAGE),
     "dryer.wall_power": _key("W", "Heats the wall of each stage", None, 0, 1e8, "round", each=_STAGE),
-    "dryer.wall_conductance": _key("W/K", "From wall to bed. By correlation if not given", None, 1e-3, 1e7, "wall"),
-    "dryer.freeboard_coefficient": _key("W/(m2 K)", "From the wall to the air above the bed", "0 W/(m2 K)", 0, 1000, "wall"),
-    "dryer.wall_time_constant": _key("s", "The wall nears its set temperature with this lag", None, 1e-3, 1e6, "wall transient"),
-    "dryer.wall_start_temperature": _key("K", "Where that lag starts. Ambient if not given", None, _COLD, _HOT, "wall transient"),
-    "dryer.distributor.orifices": _key("count", "In a stage's plate", None, 1, 1e9, "plate", required=True, each=_STAGE),
+    "dryer.wall_conductance": _key(
+        "W/K", "From wall to bed. By correlation if not given", None, 1e-3, 1e7, "wall"
+    ),
+    "dryer.freeboard_coefficient": _key(
+        "W/(m2 K)", "From the wall to the air above the bed", "0 W/(m2 K)", 0, 1000, "wall"
+    ),
+    "dryer.wall_time_constant": _key(
+        "s", "The wall nears its set temperature with this lag", None, 1e-3, 1e6, "wall transient"
+    ),
+    "dryer.wall_start_temperature": _key(
+        "K", "Where that lag starts. Ambient if not given", None, _COLD, _HOT, "wall transient"
+    ),
+    "dryer.distributor.orifices": _key(
+        "count", "In a stage's plate", None, 1, 1e9, "plate", required=True, each=_STAGE
+    ),
     "dryer.distributor.open_area": _key("fraction", "Of the plate", None, 1e-5, 0.9, "plate", each=_STAGE),
-    "dryer.distributor.pressure_drop_ratio": _key("", "Sizes the plate for this share of the bed's drop", 0.3, 1e-3, 100, "plate steady"),
+    "dryer.distributor.pressure_drop_ratio": _key(
+        "", "Sizes the plate for this share of the bed's drop", 0.3, 1e-3, 100, "plate steady"
+    ),
     "dryer.distributor.orifice_diameter": _key("m", "Of each orifice", "2 mm", 1e-5, 0.1, "plate"),
     "dryer.cells": _key("count", "Equal square cells that share the bed", 1, 1, MAX_CELLS, "spouted"),
     "dryer.cell_width": _key("m", "Side of a cell", None, 0.01, 5, "spouted", required=True),
@@ -88,19 +122,36 @@ CASE_KEYS: dict[str, Key] = {
     "dryer.draft_tube.holes": _key("count", "In each tube; 0 for a plain one", 0, 0, 1e6, "tube"),
     "dryer.draft_tube.hole_diameter": _key("m", "Of each hole", "2 mm", 0, 0.05, "tube"),
     **{
-        f"dryer.spouting.{name}": _key("", constant.doc, constant.value, constant.low, constant.high, "spouted")
+        f"dryer.spouting.{name}": _key(
+            "", constant.doc, constant.value, constant.low, constant.high, "spouted"
+        )
         for name, constant in spouting.CONSTANTS.items()
     },
     "tempering.time": _key("s", "Rest in a bin between each two stages", None, 0, 1e6, "steady"),
     "batch.wet_mass": _key("kg", "The charge, with its water", None, 1e-4, 1e6, "batch mixed", required=True),
     "batch.target_moisture": _key("db", "The batch ends here", None, 0, 3, "batch", required=True),
     "batch.duration": _key("s", "Or it ends after this long", None, 0.01, 1e7, "batch"),
-    "startup.duration": _key("s", "How long to follow a start-up", None, 0.01, 1e7, "startup mixed", required=True),
-    "startup.fill": _key("fraction", "Feed in each bed at the start, at rest, as a share of its level", "50 %", 0.01, 1, "startup"),
-    "schedule.start": _key("s", "When each step starts; the first at 0", None, 0, 1e7, "transient", each=_STEP),
-    "schedule.temperature": _key("K", "Air temperature of each step", None, _COLD, _HOT, "transient", each=_STEP),
+    "startup.duration": _key(
+        "s", "How long to follow a start-up", None, 0.01, 1e7, "startup mixed", required=True
+    ),
+    "startup.fill": _key(
+        "fraction",
+        "Feed in each bed at the start, at rest, as a share of its level",
+        "50 %",
+        0.01,
+        1,
+        "startup",
+    ),
+    "schedule.start": _key(
+        "s", "When each step starts; the first at 0", None, 0, 1e7, "transient", each=_STEP
+    ),
+    "schedule.temperature": _key(
+        "K", "Air temperature of each step", None, _COLD, _HOT, "transient", each=_STEP
+    ),
     "schedule.flow": _key("kg/s", "Air flow of each step", None, 1e-6, 1000, "transient", each=_STEP),
-    "limits.grain_temperature": _key("K", "Results warn above it, and optima stay below it", None, 273.15, _HOT),
+    "limits.grain_temperature": _key(
+        "K", "Results warn above it, and optima stay below it", None, 273.15, _HOT
+    ),
     "costs.heat_per_kwh": _key("", "Assumed price, in any currency", 0.06, 0, 1e9),
     "costs.electricity_per_kwh": _key("", "Assumed price", 0.15, 0, 1e9),
     "costs.stage_of_one_m2": _key("", "Assumed installed price of a stage of 1 m2", 20000, 0, 1e15),
@@ -149,5 +200,9 @@ RELATIONS = (
     Relation(("batch.target_moisture", "feed.moisture"), lambda a, b: a < b, "it must be below"),
     Relation(("dryer.inlet_diameter", "dryer.cell_width"), lambda a, b: a < b, "it must be below"),
     Relation((TUBE_DIAMETER, "dryer.cell_width"), lambda a, b: a < b, "it must be below"),
-    Relation(("material.critical_moisture", "material.equilibrium_moisture"), lambda a, b: a > b, "it must be above"),
+    Relation(
+        ("material.critical_moisture", "material.equilibrium_moisture"),
+        lambda a, b: a > b,
+        "it must be above",
+    ),
 )

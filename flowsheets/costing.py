@@ -13,5 +13,8 @@ def annual_cost(flowsheet: Flowsheet, heat: Expr, fan_power: Expr) -> Expr:
         return flowsheet.setting(f"costs.{name}", variable=False)
 
     hourly = (heat * price("heat_per_kwh") + fan_power * price("electricity_per_kwh")) / (1000 * u.W)
-    capital = sum(price("stage_of_one_m2") * (stage.area / u.m**2) ** price("scale_exponent") for stage in flowsheet.stages)
+    capital = sum(
+        price("stage_of_one_m2") * (stage.area / u.m**2) ** price("scale_exponent")
+        for stage in flowsheet.stages
+    )
     return hourly * price("hours_per_year") + capital * price("annual_charge")

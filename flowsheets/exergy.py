@@ -24,7 +24,9 @@ class DeadState:
         self._material = fs.solids
         self.temperature, self.pressure = ambient.temperature, ambient.pressure
         saturated = air.saturation_pressure(self.temperature)
-        activity = at_most(at_least(ambient.vapour_pressure / saturated, _LEAST_HUMIDITY, 1e-4), _MOST_HUMIDITY, 1e-4)
+        activity = at_most(
+            at_least(ambient.vapour_pressure / saturated, _LEAST_HUMIDITY, 1e-4), _MOST_HUMIDITY, 1e-4
+        )
         self._humidity = air.humidity_ratio(activity * saturated, self.pressure)
         entropy = air.vapour_entropy(self.temperature, activity * saturated)
         self.water_potential = air.vapour_enthalpy(self.temperature) - self.temperature * entropy
@@ -55,7 +57,9 @@ class DeadState:
         thermal = state.enthalpy - air.enthalpy(t0, humidity) - t0 * warming
         mechanical = air.gas_constant(humidity) * t0 * log(state.pressure / self.pressure)
         dilution = air.gas_constant(humidity) * log((ratio + self._humidity) / (ratio + humidity))
-        chemical = t0 * (dilution + air.VAPOUR_GAS_CONSTANT * humidity * log(humidity / self._humidity + 1e-30))
+        chemical = t0 * (
+            dilution + air.VAPOUR_GAS_CONSTANT * humidity * log(humidity / self._humidity + 1e-30)
+        )
         return thermal + mechanical + chemical
 
     def of_solids(self, state: Any) -> Expr:
@@ -63,7 +67,9 @@ class DeadState:
         return self._free_energy(state.enthalpy, state.entropy, state.mean_moisture) - self._solids_at_rest
 
     def of_stream(self, stream: Stream) -> Expr:
-        return stream.state.flow_dry * (self.of_air if stream.phase == "air" else self.of_solids)(stream.state)
+        return stream.state.flow_dry * (self.of_air if stream.phase == "air" else self.of_solids)(
+            stream.state
+        )
 
     def of_heat(self, heat: Expr, temperature: Expr) -> Expr:
         return heat_exergy(heat, temperature, self.temperature)
@@ -84,7 +90,9 @@ def _storage(unit: Any, dead: DeadState) -> tuple[Expr, Expr]:
     bed, material, holdup = unit.solids_out[NOW], unit.config.solids_properties, unit.holdup[NOW]
     wetting = material.mean([unit.moisture_rate[NOW, shell] for shell in material.shells])
     heating = unit.enthalpy_rate[NOW]
-    entropy = (heating - material.water_potential(bed.temperature, bed.mean_moisture) * wetting) / bed.temperature
+    entropy = (
+        heating - material.water_potential(bed.temperature, bed.mean_moisture) * wetting
+    ) / bed.temperature
     exergy = heating - dead.temperature * entropy - dead.water_potential * wetting
     filling = unit.holdup_rate[NOW]
     return holdup * exergy + filling * dead.of_solids(bed), holdup * entropy + filling * bed.entropy
@@ -107,7 +115,10 @@ def unit_balances(network: Network, dead: DeadState, exergy: dict[str, Expr]) ->
             "heat": sum(q for q, _ in heat),
             "work": work(unit),
             "exergy_stored": exergy_stored,
-            "exergy_destroyed": brought + sum(dead.of_heat(*flow) for flow in heat) + work(unit) - exergy_stored,
+            "exergy_destroyed": brought
+            + sum(dead.of_heat(*flow) for flow in heat)
+            + work(unit)
+            - exergy_stored,
             "entropy_generation": entropy_stored - entropy_brought - sum(q / t for q, t in heat),
         }
     return balances

@@ -41,7 +41,9 @@ class Network:
         self.model = ConcreteModel(name=case.name)
         fs = self.fs = self.model.fs = FlowsheetBlock(dynamic=False)
         fs.air = MoistAir()
-        fs.solids = WetSolids(material=case.material, shells=int(case.values.get("resolution.shells", DEFAULT_SHELLS)))
+        fs.solids = WetSolids(
+            material=case.material, shells=int(case.values.get("resolution.shells", DEFAULT_SHELLS))
+        )
         self.units: dict[str, Any] = {}
         self.streams: dict[str, Stream] = {}
         #: The fixed variables and Params that hold each key. A per-stage key is listed by item.
@@ -63,7 +65,9 @@ class Network:
 
     def connect(self, name: str, phase: str, source: End | None, destination: End | None) -> None:
         if source and destination:
-            self.fs.add_component(name.replace(" ", "_"), Arc(source=source.port, destination=destination.port))
+            self.fs.add_component(
+                name.replace(" ", "_"), Arc(source=source.port, destination=destination.port)
+            )
         known = source or destination
         assert known is not None
         self.streams[name] = Stream(
@@ -78,11 +82,15 @@ class Network:
             component.fix()
         self.bindings.setdefault(name, []).append(component)
 
-    def setting(self, key: str, units: Any = u.dimensionless, item: int | None = None, variable: bool = True) -> Any:
+    def setting(
+        self, key: str, units: Any = u.dimensionless, item: int | None = None, variable: bool = True
+    ) -> Any:
         """A new flowsheet-level holder for a key that no unit has a variable for."""
         name = key.replace(".", "_").replace("[", "_").replace("]", "") + (f"_{item}" if item else "")
         if self.fs.component(name) is None:
-            self.fs.add_component(name, Var(units=units) if variable else Param(mutable=True, initialize=0, units=units))
+            self.fs.add_component(
+                name, Var(units=units) if variable else Param(mutable=True, initialize=0, units=units)
+            )
             self.bind(key, self.fs.component(name), item)
         return self.fs.component(name)
 

@@ -10,9 +10,9 @@ import pandas as pd
 
 from fluidry.flowsheets.case import Case
 from fluidry.flowsheets.network import NOW
+from fluidry.flowsheets.pool import make_simulator
 from fluidry.flowsheets.result_keys import KINDS
 from fluidry.flowsheets.simulator import Simulator, failure
-from fluidry.flowsheets.specs import SpecSimulator
 from fluidry.flowsheets.transient import Run, TransientSimulator
 from fluidry.properties.errors import NoSolutionError
 from fluidry.properties.plain import plain
@@ -20,7 +20,14 @@ from fluidry.properties.quantities import si_unit
 from fluidry.solver import Array, ConvergenceError
 
 _HISTORY = (
-    *("product_moisture", "product_temperature", "water_evaporated", "heat_input", "fan_power", "energy_utilisation"),
+    *(
+        "product_moisture",
+        "product_temperature",
+        "water_evaporated",
+        "heat_input",
+        "fan_power",
+        "energy_utilisation",
+    ),
     *("thermal_efficiency", "air_exergy_in", "air_exergy_loss", "air_exergy_efficiency", "exergy_in"),
     *("exergy_destroyed", "exergy_efficiency", "drying_exergy_efficiency"),
 )
@@ -28,12 +35,6 @@ _STAGE_HISTORY = (
     *("moisture", "solids_temperature", "air_flow", "air_in_temperature", "air_out_temperature"),
     *("air_out_humidity_ratio", "air_out_relative_humidity", "holdup"),
 )
-
-
-def make_simulator(case: Case) -> Simulator:
-    if "transient" in case.features:
-        return TransientSimulator(case)
-    return SpecSimulator(case) if case.specs else Simulator(case)
 
 
 @dataclass(repr=False)
@@ -64,10 +65,18 @@ class Result:
         return dict(plain(data | {"si_units": {name: si_unit(kind) for name, kind in KINDS.items()}}))
 
 
-def _frame(simulator: Simulator, x: Array, p: Array, rows: Mapping[Any, Mapping[str, Any]], index: str) -> pd.DataFrame:
+def _frame(
+    simulator: Simulator, x: Array, p: Array, rows: Mapping[Any, Mapping[str, Any]], index: str
+) -> pd.DataFrame:
     """A table of expressions as a table of numbers."""
-    numbers = iter(simulator.model.outputs(e for row in rows.values() for e in row.values())(x[None], p[None])[0].tolist())
-    return pd.DataFrame([{name: next(numbers) for name in row} for row in rows.values()], pd.Index(rows, name=index))
+    numbers = iter(
+        simulator.model.outputs(e for row in rows.values() for e in row.values())(x[None], p[None])[
+            0
+        ].tolist()
+    )
+    return pd.DataFrame(
+        [{name: next(numbers) for name in row} for row in rows.values()], pd.Index(rows, name=index)
+    )
 
 
 def _streams(simulator: Simulator, x: Array, p: Array) -> pd.DataFrame:
@@ -78,7 +87,10 @@ def _streams(simulator: Simulator, x: Array, p: Array) -> pd.DataFrame:
             "dry_flow": state.flow_dry,
             "temperature": state.temperature,
             "moisture": math.nan if is_air else state.mean_moisture,
-            **{key: getattr(state, key) if is_air else math.nan for key in ("humidity_ratio", "relative_humidity", "pressure")},
+            **{
+                key: getattr(state, key) if is_air else math.nan
+                for key in ("humidity_ratio", "relative_humidity", "pressure")
+            },
             "enthalpy_flow": state.flow_dry * state.enthalpy,
             "exergy_flow": simulator.accounts.stream_exergy[name],
         }
@@ -90,7 +102,10 @@ def _streams(simulator: Simulator, x: Array, p: Array) -> pd.DataFrame:
 
 def _units(simulator: Simulator, x: Array, p: Array) -> pd.DataFrame:
     table = _frame(simulator, x, p, simulator.accounts.units, "unit")
-    for column in ("exergy_destroyed", "entropy_generation"):  # a unit that changes nothing leaves rounding noise
+    for column in (
+        "exergy_destroyed",
+        "entropy_generation",
+    ):  # a unit that changes nothing leaves rounding noise
         table[column] = table[column].mask(table[column].abs() < 1e-10 * table[column].abs().max(), 0.0)
     return table
 
@@ -104,7 +119,9 @@ def _profile(simulator: Simulator, x: Array, p: Array) -> pd.DataFrame:
                 "stage": number,
                 "position": start + share * zone.length,
                 "moisture": solids.mean_moisture,
-                "surface_moisture": getattr(zone.contact[NOW, point], "surface_moisture", solids.mean_moisture),
+                "surface_moisture": getattr(
+                    zone.contact[NOW, point], "surface_moisture", solids.mean_moisture
+                ),
                 "solids_temperature": solids.temperature,
                 "air_out_temperature": air.temperature,
                 "air_out_humidity_ratio": air.humidity_ratio,
@@ -130,7 +147,12 @@ def run_case(case: Case, simulator: Simulator | None = None) -> Result:
         if isinstance(simulator, TransientSimulator):
             p = simulator.begin(p[None])[0]
             run = simulator.checked_run(simulator.cold_start(p), p, np.empty((0, len(p))))
-            x, p, numbers, history = run.x[-1], run.p[-1], simulator.summarize(run, names)[0], _history(simulator, run)
+            x, p, numbers, history = (
+                run.x[-1],
+                run.p[-1],
+                simulator.summarize(run, names)[0],
+                _history(simulator, run),
+            )
         else:
             x = simulator.cold_start(p)
             numbers = simulator.outputs(names)(x[None], p[None])[0]

@@ -15,8 +15,14 @@ SUMMARY = {
     "fan_power": ("W", "Shaft power of the fans"),
     "specific_energy": ("J/kg", "Heat and fan work for each kg of water"),
     "energy_utilisation": ("fraction", "Latent heat of the water evaporated over `heat_input`"),
-    "thermal_efficiency": ("fraction", "That latent heat over the heat that air and wall give up in the beds"),
-    "air_exergy_in": ("W", "Published measure: thermal exergy of the air entering the beds, and of wall heat"),
+    "thermal_efficiency": (
+        "fraction",
+        "That latent heat over the heat that air and wall give up in the beds",
+    ),
+    "air_exergy_in": (
+        "W",
+        "Published measure: thermal exergy of the air entering the beds, and of wall heat",
+    ),
     "air_exergy_loss": ("W", "That, less the same measure of the air leaving"),
     "air_exergy_efficiency": ("fraction", "Out over in. It is 1 for an empty dryer"),
     "exergy_in": ("W", "Full balance: intake air, feed, heat and fan work"),
@@ -74,8 +80,12 @@ STAGE = {
     "fountain_height": ("m", "Spouted: an upper estimate"),
 }
 
+#: The highest grain temperature during one step of a schedule, indexed by the step.
+STEP_PEAK = "step_peak_temperature"
+
 #: Columns of the other tables.
 OTHER = {
+    STEP_PEAK: "K",
     "time": "s",
     "position": "m",
     "dry_flow": "kg/s",

@@ -38,7 +38,11 @@ class Evaluation:
 
 def failure(error: Exception) -> tuple[str, str]:
     """The status and reason of a point that raised this."""
-    return (FAILED, f"the solver did not converge: {error}") if isinstance(error, ConvergenceError) else (INFEASIBLE, str(error))
+    return (
+        (FAILED, f"the solver did not converge: {error}")
+        if isinstance(error, ConvergenceError)
+        else (INFEASIBLE, str(error))
+    )
 
 
 class Simulator:
@@ -71,7 +75,11 @@ class Simulator:
     def places(self, key: str) -> list[int]:
         if key not in self.inputs:
             key_of(key)
-            freed = "a design spec solves for it" if split_index(key)[0] in str(self.case.specs) else "it has no effect"
+            freed = (
+                "a design spec solves for it"
+                if split_index(key)[0] in str(self.case.specs)
+                else "it has no effect"
+            )
             raise InputError(f"{key} cannot be varied in this case: {freed}")
         return self.inputs[key]
 
@@ -86,7 +94,9 @@ class Simulator:
     def points(self, origin: Array, keys: Sequence[str], numbers: Array) -> Array:
         """Copies of `origin` with these keys set, in SI, from the columns of `numbers`."""
         p = np.tile(origin, (len(numbers), 1))
-        for column in sorted(range(len(keys)), key=lambda i: keys[i].endswith("]")):  # an item wins over its list
+        for column in sorted(
+            range(len(keys)), key=lambda i: keys[i].endswith("]")
+        ):  # an item wins over its list
             p[:, self.places(keys[column])] = numbers[:, column, None]
         return p
 
@@ -103,7 +113,9 @@ class Simulator:
     def outputs(self, names: Sequence[str]) -> Outputs:
         """The named results, then the limits' values and bounds."""
         if tuple(names) not in self._outputs:
-            self._outputs[tuple(names)] = self.model.outputs([*map(self.expression, names), *self.verdicts.expressions])
+            self._outputs[tuple(names)] = self.model.outputs(
+                [*map(self.expression, names), *self.verdicts.expressions]
+            )
         return self._outputs[tuple(names)]
 
     def cold_start(self, p: Array) -> Array:
@@ -131,13 +143,18 @@ class Simulator:
                     x[row], errors[row] = np.nan, error
             solved = [row for row in rows.tolist() if row not in errors][:_MOST_NEIGHBOURS]
             if len(self._known_p) < _MOST_NEIGHBOURS:
-                self._known_p, self._known_x = np.r_[self._known_p, p[solved]], np.r_[self._known_x, x[solved]]
+                self._known_p, self._known_x = (
+                    np.r_[self._known_p, p[solved]],
+                    np.r_[self._known_x, x[solved]],
+                )
         return x, errors
 
     def _nearest(self, p: Array) -> Array:
         spans = np.ptp(np.r_[self._known_p[:64], self._known_p[-1:], p], axis=0)
         varied = np.flatnonzero(spans)
-        return cdist(p[:, varied] / spans[varied], self._known_p[:, varied] / spans[varied], "sqeuclidean").argmin(axis=1)
+        return cdist(
+            p[:, varied] / spans[varied], self._known_p[:, varied] / spans[varied], "sqeuclidean"
+        ).argmin(axis=1)
 
     def _rescue(self, p: Array, neighbour: int) -> Array:
         if len(self._known_p):
@@ -158,7 +175,9 @@ class Simulator:
                 slopes[row] = outputs.tangent(*at, self.model.system.tangent(*at, directions), directions)
         return self._judge(outputs(x, p), slopes, len(names), errors)
 
-    def _judge(self, numbers: Array, slopes: Array, count: int, errors: Mapping[int, Exception]) -> Evaluation:
+    def _judge(
+        self, numbers: Array, slopes: Array, count: int, errors: Mapping[int, Exception]
+    ) -> Evaluation:
         numbers[list(errors)] = np.nan
         limits = numbers[:, count:]
         status, reasons = np.full(len(numbers), SOLVED, dtype=object), np.full(len(numbers), "", dtype=object)
@@ -167,4 +186,6 @@ class Simulator:
             status[row], reasons[row] = INFEASIBLE, self.verdicts.refusal(limits[row])
         for row, error in errors.items():
             status[row], reasons[row] = failure(error)
-        return Evaluation(numbers[:, :count], limits, status, reasons, slopes[..., :count], slopes[..., count:])
+        return Evaluation(
+            numbers[:, :count], limits, status, reasons, slopes[..., :count], slopes[..., count:]
+        )

@@ -36,7 +36,9 @@ class SpecSimulator(Simulator):
             first.setlb(key_of(key).low)
             first.setub(key_of(key).high)
             law = f"spec {name}".replace("[", " ").replace("]", "")
-            sheet.fs.add_component(law.replace(" ", "_"), Constraint(expr=self._targets[name] - self.expression(name) == 0))
+            sheet.fs.add_component(
+                law.replace(" ", "_"), Constraint(expr=self._targets[name] - self.expression(name) == 0)
+            )
             self.results[key] = first
         return CompiledModel(sheet.model)
 
@@ -48,9 +50,16 @@ class SpecSimulator(Simulator):
 
     def _variables(self, name: str, key: str) -> list[Any]:
         bound = self.flowsheet.bindings.items()
-        found = [component for held, components in bound if key in (held, split_index(held)[0]) for component in components]
+        found = [
+            component
+            for held, components in bound
+            if key in (held, split_index(held)[0])
+            for component in components
+        ]
         if not found or not all(component.is_variable_type() for component in found):
-            raise InputError(f"specs.{name}.vary = {key!r}: a spec cannot free this key. Use optimize or calibrate")
+            raise InputError(
+                f"specs.{name}.vary = {key!r}: a spec cannot free this key. Use optimize or calibrate"
+            )
         return found
 
     def cold_start(self, p: Array) -> Array:
@@ -66,7 +75,9 @@ class SpecSimulator(Simulator):
         x = solve_square(self._plain.system, self._plain.current_unknowns(), plain)
         self._plain.load(x, plain)
         origin = p.copy()
-        origin[[self.model.position(target) for target in self._targets.values()]] = self._reached(x[None], plain[None])[0]
+        origin[[self.model.position(target) for target in self._targets.values()]] = self._reached(
+            x[None], plain[None]
+        )[0]
         x, share = walk(self.model.system, self.model.current_unknowns(), origin, p)
         if share < 1:
             raise NoSolutionError(self._shortfall(x, origin + share * (p - origin), p))
@@ -77,7 +88,9 @@ class SpecSimulator(Simulator):
         numbers = self.outputs([*specs, *specs.values()])(x[None], reached[None])[0]
 
         def listing(names: Any, values: Any, kind: Any) -> str:
-            return " and ".join(f"{name} = {show(number, kind(name))}" for name, number in zip(names, values, strict=False))
+            return " and ".join(
+                f"{name} = {show(number, kind(name))}" for name, number in zip(names, values, strict=False)
+            )
 
         targets = [wanted[self.model.position(target)] for target in self._targets.values()]
         return (

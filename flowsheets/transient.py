@@ -5,12 +5,12 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from pyomo.environ import value
 from pyomo.environ import units as u
+from pyomo.environ import value
 from scipy.interpolate import CubicSpline
 
 from fluidry.flowsheets.network import NOW
-from fluidry.flowsheets.result_keys import split_index
+from fluidry.flowsheets.result_keys import STEP_PEAK, split_index
 from fluidry.flowsheets.simulator import Evaluation, Simulator
 from fluidry.properties.errors import NoSolutionError
 from fluidry.properties.quantities import show
@@ -20,7 +20,14 @@ from fluidry.solver import Array, CompiledModel, ConvergenceError, Integrator, s
 RECORDED = np.linspace(0, 1, 61) ** 2
 _FOREVER = 1e7  # s
 _SCOUTED = np.r_[0, np.geomspace(1e-8, 1, 130)]
-_NEED_NO_TOTALS = ("drying_time", "product_moisture", "product_temperature", "max_solids_temperature", "throughput")
+_SCOUTING_TOLERANCE = 1e-6  # the recorded run corrects what this misses
+_NEED_NO_TOTALS = (
+    "drying_time",
+    "product_moisture",
+    "product_temperature",
+    "max_solids_temperature",
+    "throughput",
+)
 
 
 class Run(NamedTuple):
@@ -35,15 +42,24 @@ class Run(NamedTuple):
 class TransientSimulator(Simulator):
     """A point holds the inputs. `run` fills in the initial states, and ends at the duration or the target."""
 
+    #: Relative, for the integrator.
+    tolerance = 1e-8
+
     def _compile(self) -> CompiledModel:
         sheet, case = self.flowsheet, self.case
-        self._end = next(key for key in ("batch.target_moisture", "batch.duration", "startup.duration") if key in case)
+        self._end = next(
+            key for key in ("batch.target_moisture", "batch.duration", "startup.duration") if key in case
+        )
         sheet.setting(self._end, u.dimensionless if "moisture" in self._end else u.s, variable=False)
         self.steps = len(case.values.get("schedule.start", (0,)))
         self._scheduled = [key for key in ("schedule.temperature", "schedule.flow") if key in case]
         for step in range(2, self.steps + 1):
             for key in ("schedule.start", *self._scheduled):
                 sheet.setting(key, item=step, variable=False)
+        self.results |= {
+            f"{STEP_PEAK}[{step}]": self.results["max_solids_temperature"]
+            for step in range(1, self.steps + 1)
+        }
         for state, initial in self.accounts.initial_states:
             state.set_value(max(value(initial), state.lb or -np.inf))
         model = CompiledModel(sheet.model)
@@ -54,14 +70,14 @@ class TransientSimulator(Simulator):
         self._integrator = cache(self._make_integrator)
         return model
 
-    def _make_integrator(self, with_totals: bool) -> Integrator:
+    def _make_integrator(self, with_totals: bool, tolerance: float) -> Integrator:
         states = [(self.flowsheet.fs.clock, 1.0)]
         for stage in self.flowsheet.stages:
             states += [(stage.bed_enthalpy[NOW], stage.enthalpy_rate[NOW])]
             states += [(stage.bed_moisture[index], rate) for index, rate in stage.moisture_rate.items()]
             if not stage.config.batch:
                 states.append((stage.holdup[NOW], stage.holdup_rate[NOW]))
-        return Integrator(self.model, states, self.accounts.totals if with_totals else ())
+        return Integrator(self.model, states, self.accounts.totals if with_totals else (), tolerance)
 
     def begin(self, p: Array) -> Array:
         """Points with their initial states filled in."""
@@ -74,9 +90,11 @@ class TransientSimulator(Simulator):
         for key in self._scheduled:
             p[..., self.inputs[f"{key}[1]"]] = p[..., self.inputs[f"{key}[{step}]"][:1]]
 
-    def run(self, x: Array, p: Array, directions: Array, with_totals: bool = True, times: Array | None = None) -> Run:
+    def run(
+        self, x: Array, p: Array, directions: Array, with_totals: bool = True, times: Array | None = None
+    ) -> Run:
         """From a solved start. With `times`, the run is recorded at those and ends at the last."""
-        integrator = self._integrator(with_totals)
+        integrator = self._integrator(with_totals, self.tolerance)
         dp = directions.copy()
         at = np.tile(x, (len(dp), 1)), np.tile(p, (len(dp), 1))
         dp[:, self._states] = self._initial.tangent(*at, np.zeros_like(at[0]), dp) if len(dp) else 0
@@ -86,12 +104,16 @@ class TransientSimulator(Simulator):
                 self._switch(p, step)
                 self._switch(dp, step)
                 x = solve_square(self.model.system, x, p)
-                dp -= shift[:, None] * integrator.rates(x[None], p[None])  # back to derivatives at a fixed time
+                dp -= shift[:, None] * integrator.rates(
+                    x[None], p[None]
+                )  # back to derivatives at a fixed time
             start = p[self.clock]
             stop, stop_shift, last = self._stop(x, p, dp, step, times)
             grid = RECORDED
             if times is not None:
-                grid = np.unique(np.r_[0, (times[(times > start) & (times < stop)] - start) / (stop - start), 1])
+                grid = np.unique(
+                    np.r_[0, (times[(times > start) & (times < stop)] - start) / (stop - start), 1]
+                )
             path = integrator.run(x, p, stop - start, grid, dp)
             rates = integrator.rates(path.x, path.p)
             if stop_shift is None:
@@ -102,9 +124,16 @@ class TransientSimulator(Simulator):
             x, p, dp, shift = path.x[-1], path.p[-1].copy(), parts[-1].dp[:, -1].copy(), stop_shift
             if last:
                 break
-        return Run(*(np.concatenate(arrays, axis=1 if name == "dp" else 0) for name, arrays in zip(Run._fields, zip(*parts, strict=True), strict=True)))
+        return Run(
+            *(
+                np.concatenate(arrays, axis=1 if name == "dp" else 0)
+                for name, arrays in zip(Run._fields, zip(*parts, strict=True), strict=True)
+            )
+        )
 
-    def _stop(self, x: Array, p: Array, dp: Array, step: int, times: Array | None) -> tuple[float, Array | None, bool]:
+    def _stop(
+        self, x: Array, p: Array, dp: Array, step: int, times: Array | None
+    ) -> tuple[float, Array | None, bool]:
         """When a step ends, how that time moves (None: with the target), and whether the run ends there."""
         following = self.inputs[f"schedule.start[{step + 1}]"][0] if step < self.steps else None
         switch = _FOREVER if following is None else p[following]
@@ -117,11 +146,15 @@ class TransientSimulator(Simulator):
             stop, shift = self._time_to_target(x, p, switch, following is None), None
         else:
             stop, shift = p[end], dp[:, end].copy()
-        return (stop, shift, True) if stop <= switch or following is None else (switch, dp[:, following].copy(), False)
+        return (
+            (stop, shift, True)
+            if stop <= switch or following is None
+            else (switch, dp[:, following].copy(), False)
+        )
 
     def _time_to_target(self, x: Array, p: Array, until: float, last_step: bool) -> float:
         start, target = p[self.clock], p[self.inputs[self._end][0]]
-        path = self._integrator(False).run(x, p, until - start, _SCOUTED)
+        path = self._integrator(False, _SCOUTING_TOLERANCE).run(x, p, until - start, _SCOUTED)
         excess = self._moisture(path.x, path.p)[:, 0] - target
         if excess.min() > 0:
             if last_step:
@@ -155,13 +188,34 @@ class TransientSimulator(Simulator):
         numbers = outputs(x, p)
         return numbers, np.array(slopes).reshape(len(slopes), *numbers.shape)
 
+    def curve(
+        self, p: Array, names: Sequence[str], times: Array, directions: Array
+    ) -> tuple[Array, Array, str]:
+        """Results by time and name, their derivatives by direction, and why the dryer cannot work, if so."""
+        p = self.begin(p[None])
+        x, errors = self.solve(p)
+        if errors:
+            raise errors[0]
+        with_totals = self._needs_totals(names)
+        run = self.run(x[0], p[0], directions, with_totals, np.unique(times))
+        numbers, slopes = self.along(run, names, abs(run.p[:, self.clock] - times[:, None]).argmin(axis=1))
+        count = len(names)
+        reason = next(filter(None, map(self.verdicts.refusal, numbers[:, count:])), "")
+        return numbers[:, :count], slopes[..., :count], reason
+
+    def _needs_totals(self, names: Sequence[str]) -> bool:
+        return any(name in self.accounts.summary and name not in _NEED_NO_TOTALS for name in names)
+
     def summarize(self, run: Run, names: Sequence[str]) -> tuple[Array, Array]:
         """Results at the end, but temperature peaks and limits at their worst. Then derivatives by direction."""
         everywhere = self.outputs(names)(run.x, run.p)
         rows = np.full(everywhere.shape[1], len(everywhere) - 1)
         for column, name in enumerate(names):
-            if split_index(name)[0] in ("max_solids_temperature", "peak_temperature"):
+            base, index = split_index(name)
+            if base in ("max_solids_temperature", "peak_temperature"):
                 rows[column] = everywhere[:, column].argmax()
+            elif base == STEP_PEAK and (during := run.step == int(str(index))).any():
+                rows[column] = np.where(during, everywhere[:, column], -np.inf).argmax()
         rows[len(names) :] = np.tile(self.verdicts.margins(everywhere[:, len(names) :]).argmin(axis=0), 2)
         distinct, which = np.unique(rows, return_inverse=True)
         numbers, slopes = self.along(run, names, distinct)
@@ -172,13 +226,15 @@ class TransientSimulator(Simulator):
         directions = np.empty((0, p.shape[1])) if directions is None else directions
         p = self.begin(p)
         x, errors = self.solve(p)
-        with_totals = any(name in self.accounts.summary and name not in _NEED_NO_TOTALS for name in names)
+        with_totals = self._needs_totals(names)
         numbers = np.full((len(p), len(names) + len(self.verdicts.expressions)), np.nan)
         slopes = np.full((len(p), len(directions), numbers.shape[1]), np.nan)
         for row in range(len(p)):
             try:
                 if row not in errors:
-                    numbers[row], slopes[row] = self.summarize(self.checked_run(x[row], p[row], directions, with_totals), names)
+                    numbers[row], slopes[row] = self.summarize(
+                        self.checked_run(x[row], p[row], directions, with_totals), names
+                    )
             except (ConvergenceError, NoSolutionError) as error:
                 errors[row] = error
         return self._judge(numbers, slopes, len(names), errors)

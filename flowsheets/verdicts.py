@@ -49,10 +49,14 @@ class Verdicts:
     def warning_names(self, numbers: Array) -> Array:
         """For each point, the names of its warnings."""
         patterns, which = np.unique(
-            np.packbits(self.broken(numbers) & (self.severity != "error"), axis=1), axis=0, return_inverse=True
+            np.packbits(self.broken(numbers) & (self.severity != "error"), axis=1),
+            axis=0,
+            return_inverse=True,
         )
         names = [
-            ", ".join(dict.fromkeys(self.limits[index].name for index in np.flatnonzero(np.unpackbits(pattern))))
+            ", ".join(
+                dict.fromkeys(self.limits[index].name for index in np.flatnonzero(np.unpackbits(pattern)))
+            )
             for pattern in patterns
         ]
         return np.array(names, dtype=object)[which.ravel()]

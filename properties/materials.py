@@ -24,13 +24,17 @@ MATERIAL_KEYS = {
     "voidage": Key("fraction", "Voidage at rest and at minimum fluidization", 0.4, 0.2, 0.8),
     "specific_heat": Key("J/(kg K)", "Of the dry solid", low=100, high=5000, required=True),
     "contact_factor": Key("", "Multiplies gas-to-particle heat and mass transfer", 1, 1e-4, 100),
-    "critical_moisture": Key("db", "Where the falling rate starts", None, 1e-4, 10, required=True, needs=_CURVE),
+    "critical_moisture": Key(
+        "db", "Where the falling rate starts", None, 1e-4, 10, required=True, needs=_CURVE
+    ),
     "equilibrium_moisture": Key("db", "Where drying stops", "0 db", 0, 3, needs=_CURVE),
     "curve_exponent": Key("", "Shape of the falling rate; 1 is linear", 1, 0.2, 5, needs=_CURVE),
     "diffusivity": Key("m2/s", "At `reference_temperature`", None, 1e-16, 1e-5, required=True, needs=_GRAIN),
     "reference_temperature": Key("K", "Of `diffusivity`", "50 degC", 263.15, 473.15, needs=_GRAIN),
     "activation_energy": Key("J/mol", "Of diffusion", None, 0, 1.5e5, required=True, needs=_GRAIN),
-    "isotherm": Key("text", "Form of the sorption isotherm", choices=(*ISOTHERMS,), required=True, needs=_GRAIN),
+    "isotherm": Key(
+        "text", "Form of the sorption isotherm", choices=(*ISOTHERMS,), required=True, needs=_GRAIN
+    ),
     "isotherm_a": Key("", "First constant of the isotherm", required=True, needs=_GRAIN),
     "isotherm_b": Key("", "Second constant of the isotherm", required=True, needs=_GRAIN),
     "isotherm_c": Key("", "Third constant of the isotherm", required=True, needs=_GRAIN),

@@ -39,7 +39,16 @@ _EXPRESSIONS: dict[str, tuple[Any, Any]] = {
     ),
     "schmidt_number": (lambda s: s.visc_d / (s.dens_mass * s.diffus), u.dimensionless),
 }
-_STANDARD = ("flow_mass", "flow_vol", "dens_mass", "pressure_sat", "visc_d", "therm_cond", "diffus", "prandtl_number")
+_STANDARD = (
+    "flow_mass",
+    "flow_vol",
+    "dens_mass",
+    "pressure_sat",
+    "visc_d",
+    "therm_cond",
+    "diffus",
+    "prandtl_number",
+)
 
 
 @declare_process_block_class("MoistAir")
@@ -61,7 +70,11 @@ class MoistAirData(PhysicalParameterBlock):
             | {"temperature": {"method": None}, "pressure": {"method": None}}
         )
         obj.define_custom_properties(
-            {name: {"method": f"_{name}", "units": units} for name, (_, units) in _EXPRESSIONS.items() if name not in _STANDARD}
+            {
+                name: {"method": f"_{name}", "units": units}
+                for name, (_, units) in _EXPRESSIONS.items()
+                if name not in _STANDARD
+            }
             | {
                 "flow_dry": {"method": None, "units": u.kg / u.s},
                 "humidity_ratio": {"method": None, "units": u.dimensionless},
@@ -77,22 +90,30 @@ class MoistAirStateData(StreamData):
     def build(self) -> None:
         super().build()
         self.flow_dry = Var(initialize=0.1, bounds=POSITIVE, units=u.kg / u.s, doc="Dry-air flow")
-        self.humidity_ratio = Var(initialize=0.01, bounds=(0, 1e3), units=u.dimensionless, doc="kg/kg dry air")
+        self.humidity_ratio = Var(
+            initialize=0.01, bounds=(0, 1e3), units=u.dimensionless, doc="kg/kg dry air"
+        )
         self.temperature = Var(initialize=300.0, bounds=_TEMPERATURE_BOUNDS, units=u.K)
         self.pressure = Var(initialize=101325.0, bounds=(1.0, 1e9), units=u.Pa)
 
     def define_state_vars(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("flow_dry", "humidity_ratio", "temperature", "pressure")}
+        return {
+            name: getattr(self, name) for name in ("flow_dry", "humidity_ratio", "temperature", "pressure")
+        }
 
     def _temperature_dew(self) -> None:
-        self.temperature_dew = Var(initialize=290.0, bounds=_DEW_POINT_BOUNDS, units=u.K, doc="Dew or frost point")
+        self.temperature_dew = Var(
+            initialize=290.0, bounds=_DEW_POINT_BOUNDS, units=u.K, doc="Dew or frost point"
+        )
         saturated = laws.condensation_pressure(self.temperature_dew)
         self.dew_point = Constraint(expr=log(saturated / (self.vapour_pressure + _TRACE_PRESSURE)) == 0)
 
     def _temperature_wet_bulb(self) -> None:
         self.temperature_wet_bulb = Var(initialize=295.0, bounds=_TEMPERATURE_BOUNDS, units=u.K)
         wet_bulb = self.temperature_wet_bulb
-        reached = laws.wet_bulb_vapour_pressure(self.temperature, self.humidity_ratio, self.pressure, wet_bulb)
+        reached = laws.wet_bulb_vapour_pressure(
+            self.temperature, self.humidity_ratio, self.pressure, wet_bulb
+        )
         self.adiabatic_saturation = Constraint(expr=reached / laws.condensation_pressure(wet_bulb) == 1)
 
     def estimate(self) -> None:
@@ -100,7 +121,9 @@ class MoistAirStateData(StreamData):
             solve_between(self.temperature_dew, self.dew_point, *_DEW_POINT_BOUNDS)
         if self.is_property_constructed("temperature_wet_bulb") and not self.temperature_wet_bulb.fixed:
             coldest = _TEMPERATURE_BOUNDS[0]
-            solve_between(self.temperature_wet_bulb, self.adiabatic_saturation, coldest, self.temperature.value)
+            solve_between(
+                self.temperature_wet_bulb, self.adiabatic_saturation, coldest, self.temperature.value
+            )
 
 
 MoistAirStateData.build_on_demand({name: law for name, (law, _) in _EXPRESSIONS.items()})

@@ -17,7 +17,15 @@ NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _WITH_UNIT = re.compile(rf"\s*({NUMBER})\s*(.*?)\s*", re.DOTALL)
 _PLAIN_UNIT = re.compile(r"[A-Za-z\u00b5\u03bc_/*() ]+")
 _SPELLINGS = {
-    "K": {"c": "degC", "degc": "degC", "oc": "degC", "celsius": "degC", "f": "degF", "degf": "degF", "k": "K"},
+    "K": {
+        "c": "degC",
+        "degc": "degC",
+        "oc": "degC",
+        "celsius": "degC",
+        "f": "degF",
+        "degf": "degF",
+        "k": "K",
+    },
     "W": {"w": "W", "kw": "kW"},
     "Pa": {"pa": "Pa", "kpa": "kPa", "hpa": "hPa"},
     "s": {"s": "s", "h": "h"},
@@ -164,3 +172,9 @@ def show(number: float, kind: str, significant: int = 4) -> str:
     if kind == "s" and abs(number) < 120:
         return f"{digits(number, significant)} s"
     return f"{digits(readable(number, kind), significant)} {readable_unit(kind)}".strip()
+
+
+def show_change(difference: float, kind: str) -> str:
+    """The same for a difference, with its sign. A difference of temperature is in K."""
+    text = f"{digits(difference, 3)} K" if kind == "K" else show(difference, kind, 3)
+    return f"+{text}" if difference > 0 else text

@@ -45,12 +45,16 @@ class MagnitudeScaler(CustomScalerBase):
     Use it after initialization.
     """
 
-    def variable_scaling_routine(self, model: Any, overwrite: bool = False, submodel_scalers: Any = None) -> None:
+    def variable_scaling_routine(
+        self, model: Any, overwrite: bool = False, submodel_scalers: Any = None
+    ) -> None:
         for variable in model.component_data_objects(Var, descend_into=True):
             size = abs(variable.value or 0.0)
             self.set_variable_scaling_factor(variable, 1 / size if size > 1e-12 else 1.0, overwrite=overwrite)
 
-    def constraint_scaling_routine(self, model: Any, overwrite: bool = False, submodel_scalers: Any = None) -> None:
+    def constraint_scaling_routine(
+        self, model: Any, overwrite: bool = False, submodel_scalers: Any = None
+    ) -> None:
         for constraint in model.component_data_objects(Constraint, descend_into=True):
             self.scale_constraint_by_nominal_value(constraint, overwrite=overwrite)
 

@@ -41,7 +41,10 @@ _EXPRESSIONS: dict[str, tuple[Any, Any]] = {
     "enthalpy": (lambda s: s.params.enthalpy(s.temperature, s.mean_moisture), u.J / u.kg),
     "entropy": (lambda s: s.params.entropy(s.temperature, s.mean_moisture), u.J / u.kg / u.K),
     "particle_density": (lambda s: s.params.dry_density * (1 + s.mean_moisture), u.kg / u.m**3),
-    "diffusion_rate": (lambda s: s.params.diffusivity_at(s.temperature) / (s.params.diameter / 2) ** 2, u.s**-1),
+    "diffusion_rate": (
+        lambda s: s.params.diffusivity_at(s.temperature) / (s.params.diameter / 2) ** 2,
+        u.s**-1,
+    ),
 }
 
 
@@ -50,8 +53,12 @@ class WetSolidsData(PhysicalParameterBlock):
     """Equal spheres of one material. Each number of the material is a mutable Param of the same name."""
 
     CONFIG = PhysicalParameterBlock.CONFIG()
-    CONFIG.declare("material", ConfigValue(default="sand", doc="A library name, a material file or a Material."))
-    CONFIG.declare("shells", ConfigValue(default=DEFAULT_SHELLS, domain=int, doc="Radial shells, for diffusion."))
+    CONFIG.declare(
+        "material", ConfigValue(default="sand", doc="A library name, a material file or a Material.")
+    )
+    CONFIG.declare(
+        "shells", ConfigValue(default=DEFAULT_SHELLS, domain=int, doc="Radial shells, for diffusion.")
+    )
 
     def build(self) -> None:
         super().build()
@@ -67,7 +74,9 @@ class WetSolidsData(PhysicalParameterBlock):
             key = MATERIAL_KEYS[name]
             if key.numeric:
                 units = _UNITS.get(key.kind, u.dimensionless)
-                self.add_component(name, Param(initialize=entry.value, mutable=True, units=units, doc=key.doc))
+                self.add_component(
+                    name, Param(initialize=entry.value, mutable=True, units=units, doc=key.doc)
+                )
 
     @classmethod
     def define_metadata(cls, obj: Any) -> None:
@@ -132,7 +141,9 @@ class WetSolidsData(PhysicalParameterBlock):
         start = _SORPTION_MOISTURE**0.5
         half = ((moisture + 1e-12) ** 0.5 - start) / 2
         roots = [start + half * (1 + point) for point in _GAUSS_POINTS]
-        terms = (w * root * self._log_activity(root**2) for w, root in zip(_GAUSS_WEIGHTS, roots, strict=True))
+        terms = (
+            w * root * self._log_activity(root**2) for w, root in zip(_GAUSS_WEIGHTS, roots, strict=True)
+        )
         binding = water.VAPOUR_GAS_CONSTANT * 2 * half * sum(terms)
         return sensible - self._heat_of_wetting(moisture) / _SORPTION_TEMPERATURE - binding
 

@@ -47,7 +47,9 @@ class CompiledModel:
     Changing the value of a fixed variable or mutable Param needs no new compilation.
     """
 
-    def __init__(self, block: Any, constraints: Iterable[Any] | None = None, also: Sequence[Any] = ()) -> None:
+    def __init__(
+        self, block: Any, constraints: Iterable[Any] | None = None, also: Sequence[Any] = ()
+    ) -> None:
         """`also` holds expressions, such as an objective, whose variables must count as unknowns."""
         if constraints is None:
             constraints = components(block, Constraint, active=True)
@@ -159,7 +161,9 @@ class CompiledModel:
     @cached_property
     def variables(self) -> list[Any]:
         """Every free variable, whether presolve removed it or not."""
-        return [member for variable, _ in self._resolved.values() for member in self._presolve.group(variable)]
+        return [
+            member for variable, _ in self._resolved.values() for member in self._presolve.group(variable)
+        ]
 
     @cached_property
     def variable_values(self) -> Outputs:
@@ -173,7 +177,9 @@ class CompiledModel:
     def load(self, x: Array, p: Array) -> None:
         """Writes a solution into the Pyomo model."""
         self.load_parameters(p)
-        for variable, number in zip(self.variables, self.variable_values(x[None], p[None])[0].tolist(), strict=True):
+        for variable, number in zip(
+            self.variables, self.variable_values(x[None], p[None])[0].tolist(), strict=True
+        ):
             _assign(variable, number)
 
 

@@ -13,6 +13,8 @@ from fluidry.solver.compiled import CompiledModel
 from fluidry.solver.square import ConvergenceError
 from fluidry.solver.system import Array
 
+_SEED_SIZE = 1e-2
+
 
 class Trajectory(NamedTuple):
     """Unknowns and parameters at each time. `dp` is how the parameters moved, by direction and time."""
@@ -56,13 +58,14 @@ class Integrator:
         self._tolerance = tolerance
         self._solver = lru_cache(maxsize=32)(self._make_solver)
 
-    def _make_solver(self, grid: tuple[float, ...], with_derivative: bool) -> Any:
-        if with_derivative:
-            return self._solver(grid, False).forward(1)
+    def _make_solver(self, grid: tuple[float, ...], directions: int) -> Any:
+        if directions:
+            return self._solver(grid, 0).forward(directions)
         options = {
             "reltol": self._tolerance,
             "abstol": self._tolerance * 1e-2,
             "max_num_steps": 5000,
+            "first_time": 1e-10,  # the start is consistent already, and only its slopes are to be found
             "linear_solver": "csparse",
             "disable_internal_warnings": True,
             "show_eval_warnings": False,
@@ -84,24 +87,35 @@ class Integrator:
         dp = np.empty((0, len(p))) if dp is None else dp
         shares = tuple(grid[1:].tolist())
         arguments = {"x0": p[self._states], "z0": x, "p": np.r_[p[self._constants], duration]}
-        path = Trajectory(np.tile(x, (count, 1)), np.tile(p, (count, 1)), np.repeat(dp[:, None], count, axis=1))
-        found = self._call(self._solver(shares, False), arguments)
+        path = Trajectory(
+            np.tile(x, (count, 1)), np.tile(p, (count, 1)), np.repeat(dp[:, None], count, axis=1)
+        )
+        found = self._call(self._solver(shares, 0), arguments)
         path.x[1:] = found["zf"].full().T
-        self._store(path.p, found["xf"], found["qf"])
-        for direction, change in zip(dp, path.dp, strict=True):
-            if direction.any():
-                seeds = {
-                    "fwd_x0": direction[self._states],
-                    "fwd_z0": self._system.tangent(x[None], p[None], direction[None])[0],
-                    "fwd_p": np.r_[direction[self._constants], 0.0],
-                }
-                moved = self._call(self._solver(shares, True), arguments | seeds)
-                self._store(change, moved["fwd_xf"], moved["fwd_qf"])
+        self._store(path.p, found["xf"].full(), found["qf"].full())
+        felt = np.flatnonzero(dp.any(axis=1))
+        if len(felt):
+            # Small seeds keep the derivatives, which share the error test, from setting the step size.
+            sizes = (abs(dp[felt]) / np.where(p == 0, 1.0, abs(p))).max(axis=1, keepdims=True) / _SEED_SIZE
+            seeds = dp[felt] / sizes
+            arguments |= {
+                "fwd_x0": seeds[:, self._states].T,
+                "fwd_z0": self._system.tangent(
+                    np.tile(x, (len(felt), 1)), np.tile(p, (len(felt), 1)), seeds
+                ).T,
+                "fwd_p": np.c_[seeds[:, self._constants], np.zeros(len(felt))].T,
+            }
+            moved = self._call(self._solver(shares, len(felt)), arguments)
+            states, totals = (
+                np.split(moved[name].full(), len(felt), axis=1) for name in ("fwd_xf", "fwd_qf")
+            )
+            for i, direction in enumerate(felt):
+                self._store(path.dp[direction], states[i] * sizes[i], totals[i] * sizes[i])
         return path
 
-    def _store(self, history: Array, states: Any, totals: Any) -> None:
-        history[1:, self._states] = states.full().T
-        history[1:, self._totals] += totals.full().T
+    def _store(self, history: Array, states: Array, totals: Array) -> None:
+        history[1:, self._states] = states.T
+        history[1:, self._totals] += totals.T
 
     @staticmethod
     def _call(function: Any, arguments: dict[str, Any]) -> dict[str, Any]:
@@ -110,4 +124,6 @@ class Integrator:
             with contextlib.redirect_stderr(io.StringIO()):
                 return dict(function(**arguments))
         except RuntimeError as error:
+            if "KeyboardInterrupt" in str(error):  # CasADi wraps Ctrl-C too
+                raise KeyboardInterrupt from None
             raise ConvergenceError("the integration in time failed") from error

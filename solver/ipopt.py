@@ -32,6 +32,11 @@ def run_ipopt(
         {"ipopt": settings, "print_time": False, "show_eval_warnings": False, "calc_lam_p": False},
     )
     floor = np.r_[np.zeros(system.equations.numel()), np.full(inequalities.numel(), -np.inf)]
-    found = solver(x0=start / scale, p=p, lbx=system.lower / scale, ubx=system.upper / scale, lbg=floor, ubg=0)
+    found = solver(
+        x0=start / scale, p=p, lbx=system.lower / scale, ubx=system.upper / scale, lbg=floor, ubg=0
+    )
+    status = solver.stats()["return_status"]
+    if status == "NonIpopt_Exception_Thrown":  # how Ctrl-C comes back through Ipopt
+        raise KeyboardInterrupt
     x = np.clip(found["x"].full().ravel() * scale, system.lower, system.upper)
-    return x, solver.stats()["return_status"]
+    return x, status

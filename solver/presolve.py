@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from pyomo.common.numeric_types import native_numeric_types
-from pyomo.core.expr import EqualityExpression
 from pyomo.core.base.var import ScalarVar
+from pyomo.core.expr import EqualityExpression
 
 
 class Intermediate(ScalarVar):
@@ -67,7 +67,10 @@ class Presolve:
         )
 
     def _unbounded(self, variable: Any) -> bool:
-        return all(isinstance(member, Intermediate) or member.bounds == (None, None) for member in self.group(variable))
+        return all(
+            isinstance(member, Intermediate) or member.bounds == (None, None)
+            for member in self.group(variable)
+        )
 
     def _define(self, variable: Any, expression: Any, constraint: Any) -> bool:
         key = id(self.group(variable)[0])

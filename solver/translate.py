@@ -12,24 +12,34 @@ from pyomo.core.expr import numeric_expr
 from pyomo.environ import value
 
 
-def _fold(operation: Callable[[Any, Any], Any]) -> Callable[..., Any]:
-    return lambda _, *args: reduce(operation, args)
+def _fold(code: int, on_numbers: Callable[[float, float], float]) -> Callable[..., Any]:
+    """SX.binary is eight times faster than CasADi's overloaded operators."""
+
+    def pair(a: Any, b: Any) -> Any:
+        return on_numbers(a, b) if type(a) is float and type(b) is float else ca.SX.binary(code, a, b)
+
+    return lambda _, *args: reduce(pair, args) if args else 0.0
+
+
+_UNARY_CODES = {"abs": ca.OP_FABS, "exp": ca.OP_EXP, "log": ca.OP_LOG, "sqrt": ca.OP_SQRT, "tanh": ca.OP_TANH}
 
 
 def _unary(node: Any, argument: Any) -> Any:
     name = node.getname()
-    return getattr(ca, "fabs" if name == "abs" else name)(argument)
+    if name in _UNARY_CODES:
+        return ca.SX.unary(_UNARY_CODES[name], argument)
+    return getattr(ca, name)(argument)
 
 
 _OPERATIONS: dict[type, Callable[..., Any]] = {
-    pe.SumExpression: lambda _, *args: reduce(operator.add, args) if args else 0.0,
-    pe.ProductExpression: lambda _, a, b: a * b,
-    pe.DivisionExpression: lambda _, a, b: a / b,
-    pe.PowExpression: lambda _, a, b: a**b,
-    pe.NegationExpression: lambda _, a: -a,
+    pe.SumExpression: _fold(ca.OP_ADD, operator.add),
+    pe.ProductExpression: _fold(ca.OP_MUL, operator.mul),
+    pe.DivisionExpression: _fold(ca.OP_DIV, operator.truediv),
+    pe.PowExpression: _fold(ca.OP_POW, operator.pow),
+    pe.NegationExpression: lambda _, a: -a if type(a) is float else ca.SX.unary(ca.OP_NEG, a),
     pe.UnaryFunctionExpression: _unary,
-    numeric_expr.MaxExpression: _fold(ca.fmax),
-    numeric_expr.MinExpression: _fold(ca.fmin),
+    numeric_expr.MaxExpression: _fold(ca.OP_FMAX, max),
+    numeric_expr.MinExpression: _fold(ca.OP_FMIN, min),
     pe.Expr_ifExpression: lambda _, test, a, b: ca.if_else(test, ca.SX(a), ca.SX(b)),
     pe.InequalityExpression: lambda node, a, b: a < b if node.strict else a <= b,
     pe.EqualityExpression: lambda _, a, b: a == b,

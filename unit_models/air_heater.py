@@ -24,7 +24,9 @@ class AirHeaterData(DryerUnit):
         super().build()
         self.add_stream("air")
         self.heat_duty = Var(self.time, initialize=0.0, units=u.W, doc="Negative when the air is cooled")
-        self.conserve("air", air_balance="flow_dry", water_balance="humidity_ratio", no_pressure_drop="pressure")
+        self.conserve(
+            "air", air_balance="flow_dry", water_balance="humidity_ratio", no_pressure_drop="pressure"
+        )
         self.add_law("energy_balance", self._energy_balance)
 
     def _energy_balance(self, t: float) -> Any:

@@ -21,7 +21,9 @@ GRAVITY = 9.80665 * u.m / u.s**2
 SIGNED, SHARE = (None, None), (0.0, 1 - 1e-15)  # further bounds for `define`
 
 
-def define(block: Any, name: str, law: str, expression: Expr, units: Any = u.dimensionless, bounds: Any = POSITIVE) -> Any:
+def define(
+    block: Any, name: str, law: str, expression: Expr, units: Any = u.dimensionless, bounds: Any = POSITIVE
+) -> Any:
     """Adds the variable `name` and the constraint `law` that gives its value.
 
     The solver substitutes it, so it needs no starting value.
@@ -42,7 +44,9 @@ def unit_config(*packages: str) -> Any:
     """A unit's configuration, with the property packages it needs."""
     config = UnitModelBlockData.CONFIG()
     for name in packages:
-        config.declare(name, ConfigValue(domain=is_physical_parameter_block, doc=f"The {name.replace('_', ' ')}."))
+        config.declare(
+            name, ConfigValue(domain=is_physical_parameter_block, doc=f"The {name.replace('_', ' ')}.")
+        )
     return config
 
 

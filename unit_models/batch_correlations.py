@@ -44,7 +44,9 @@ def _power_law(coefficient: float, factors: Mapping[str, Factor], groups: tuple[
         if not 0 < group < math.inf:
             raise InputError(f"{name} = {group}: it must be above 0")
         if not factor.low <= group <= factor.high:
-            message = f"{name} = {group:g} is outside {factor.low:g} to {factor.high:g}, the correlation's range"
+            message = (
+                f"{name} = {group:g} is outside {factor.low:g} to {factor.high:g}, the correlation's range"
+            )
             warnings.warn(message, RangeWarning, stacklevel=3)
         coefficient *= group**factor.exponent
     return coefficient

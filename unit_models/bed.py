@@ -43,7 +43,12 @@ class Bed(DryerUnit):
 
     def heat_loss(self, temperature: Expr) -> Expr:
         """Through the whole wall, were all the solids at this temperature."""
-        return self.heat_loss_coefficient * self.perimeter * self.height * (temperature - self.ambient_temperature)
+        return (
+            self.heat_loss_coefficient
+            * self.perimeter
+            * self.height
+            * (temperature - self.ambient_temperature)
+        )
 
     def solids_temperatures(self, t: float) -> list[Expr]:
         """Everywhere in the bed."""
@@ -54,7 +59,9 @@ class Bed(DryerUnit):
 
     def bed_limits(self, t: float) -> list[Limit]:
         exhaust, coldest = self.air_out[t], MinExpression(tuple(self.solids_temperatures(t)))
-        overflows = "the bed is {value} deep in a vessel {bound} high. Lower the bed or raise the vessel's height"
+        overflows = (
+            "the bed is {value} deep in a vessel {bound} high. Lower the bed or raise the vessel's height"
+        )
         freezes = "the solids cool to {value}, and freezing is not modelled. Use warmer air"
         burns = "the solids reach {value}, and the model ends at {bound}. Supply less heat"
         dew = (
@@ -65,7 +72,15 @@ class Bed(DryerUnit):
             Limit("vessel_height", self.bed_depth[t], "<=", self.height, "error", "m", overflows),
             Limit("overheating", self.hottest(t), "<=", _HOTTEST + 1e-6, "error", "K", burns),
             Limit("freezing", coldest, ">=", REFERENCE_TEMPERATURE, "error", "K", freezes),
-            Limit("dew_point", exhaust.temperature, ">=", exhaust.temperature_dew + _DEW_POINT_MARGIN, "warning", "K", dew),
+            Limit(
+                "dew_point",
+                exhaust.temperature,
+                ">=",
+                exhaust.temperature_dew + _DEW_POINT_MARGIN,
+                "warning",
+                "K",
+                dew,
+            ),
             *material_limits(self.config.solids_properties.material, self.hottest(t)),
         ]
 

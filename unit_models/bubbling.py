@@ -47,19 +47,35 @@ class BubblingBed:
         size = self.config.solids_properties.diameter
         number = fluidization.archimedes(size, particle_density, gas.dens_mass, gas.visc_d)
         archimedes = define(b, "archimedes_number", "buoyancy", number)
-        scale = define(b, "viscous_velocity", "reynolds_scale", gas.visc_d / (gas.dens_mass * size), _VELOCITY)
+        scale = define(
+            b, "viscous_velocity", "reynolds_scale", gas.visc_d / (gas.dens_mass * size), _VELOCITY
+        )
         define(b, "velocity", "continuity", gas.flow_vol / self.area, _VELOCITY)
         define(b, "minimum_velocity", "chitester", scale * fluidization.chitester(archimedes), _VELOCITY)
-        define(b, "terminal_velocity", "haider_levenspiel", scale * fluidization.haider_levenspiel(archimedes), _VELOCITY)
+        define(
+            b,
+            "terminal_velocity",
+            "haider_levenspiel",
+            scale * fluidization.haider_levenspiel(archimedes),
+            _VELOCITY,
+        )
         excess = ramp(b.velocity / b.minimum_velocity - 1, 1e-3) + 1e-9
         define(b, "excess_velocity", "two_phase_theory", excess * b.minimum_velocity, _VELOCITY)
 
     def _add_expansion(self: Any, b: Any, t: float, particle_density: Expr) -> None:
         material = self.config.solids_properties
         voidage = fluidization.expanded_voidage(b.velocity / b.viscous_velocity, b.archimedes_number)
-        define(b, "voidage", "bed_expansion", at_most(at_least(voidage, material.voidage, 0.01), 0.98, 0.03), bounds=SHARE)
+        define(
+            b,
+            "voidage",
+            "bed_expansion",
+            at_most(at_least(voidage, material.voidage, 0.01), 0.98, 0.03),
+            bounds=SHARE,
+        )
         define(b, "dry_density", "solids_fraction", material.dry_density * (1 - b.voidage), u.kg / u.m**3)
-        weight = (particle_density - self.air_out[t].dens_mass) * (1 - b.voidage) * GRAVITY * self.bed_depth[t]
+        weight = (
+            (particle_density - self.air_out[t].dens_mass) * (1 - b.voidage) * GRAVITY * self.bed_depth[t]
+        )
         define(b, "bed_pressure_drop", "bed_weight", weight, u.Pa)
 
     def _add_distributor(self: Any, b: Any, t: float, particle_density: Expr) -> None:
@@ -68,7 +84,9 @@ class BubblingBed:
         coefficient = distributor.discharge_coefficient(air.flow_mass / self.area * self.span / air.visc_d)
         distributor.add_orifice_flow(plate, air, self._hole_area(), coefficient)
         size = self.config.solids_properties.diameter
-        length = fluidization.merry(plate.velocity, self.orifice_diameter, size, air.dens_mass, particle_density)
+        length = fluidization.merry(
+            plate.velocity, self.orifice_diameter, size, air.dens_mass, particle_density
+        )
         define(plate, "jet_length", "merry", length, u.m, SIGNED)
         first = fluidization.darton(b.excess_velocity, 0 * u.m, self.area / self.orifices)
         define(plate, "first_bubble_diameter", "darton", first, u.m)
@@ -77,7 +95,13 @@ class BubblingBed:
 
     def _add_bubbles(self: Any, b: Any, t: float) -> None:
         depth, plate = self.bed_depth[t], b.distributor
-        define(b, "bubble_diameter", "darton", fluidization.darton(b.excess_velocity, depth, self.area / self.orifices), u.m)
+        define(
+            b,
+            "bubble_diameter",
+            "darton",
+            fluidization.darton(b.excess_velocity, depth, self.area / self.orifices),
+            u.m,
+        )
         rise = fluidization.bubble_velocity(b.excess_velocity, b.bubble_diameter)
         define(b, "bubble_velocity", "bubble_rise", rise, _VELOCITY)
         jets = fluidization.open_jet_share(plate.velocity, b.terminal_velocity)
@@ -89,14 +113,18 @@ class BubblingBed:
         reynolds = b.minimum_velocity / b.viscous_velocity / material.voidage
         surface = material.contact_factor * 6 * (1 - b.voidage) * self.bed_depth[t] / material.diameter
         for name, number in (("heat", gas.prandtl_number), ("mass", gas.schmidt_number)):
-            coefficient = fluidization.gnielinski(reynolds, number, material.voidage) * b.viscous_velocity / number
+            coefficient = (
+                fluidization.gnielinski(reynolds, number, material.voidage) * b.viscous_velocity / number
+            )
             units = coefficient * surface / (b.velocity * (1 - b.bypass))
             define(b, f"{name}_effectiveness", f"{name}_transfer", (1 - b.bypass) * (1 - exp(-units)))
 
     def estimate_bubbling(self: Any, t: float) -> None:
         share = self.open_area.value if self.open_area.fixed else 0.08
         guess(self.orifices, share * value(self.area / distributor.hole_area(1, self.orifice_diameter)))
-        distributor.estimate_orifice_flow(self.hydrodynamics[t].distributor, self.air_in[t], self._hole_area())
+        distributor.estimate_orifice_flow(
+            self.hydrodynamics[t].distributor, self.air_in[t], self._hole_area()
+        )
 
     def bubbling_limits(self: Any, t: float) -> list[Limit]:
         b, speed = self.hydrodynamics[t], self.hydrodynamics[t].velocity
@@ -113,7 +141,9 @@ class BubblingBed:
             ("weak_fluidization", ">=", LEAST_FLUIDIZATION_NUMBER * b.minimum_velocity, "window"),
             ("entrainment", "<=", MOST_OF_TERMINAL_VELOCITY * b.terminal_velocity, "window"),
         ]
-        crowded = "the orifices take {value} of the plate, and at most {bound} fits. Use fewer or smaller ones"
+        crowded = (
+            "the orifices take {value} of the plate, and at most {bound} fits. Use fewer or smaller ones"
+        )
         uneven = (
             "the distributor's pressure drop is {value} of the bed's, under the {bound} needed for even flow. "
             "Use fewer or smaller orifices"
@@ -122,9 +152,20 @@ class BubblingBed:
         slugs = "bubbles grow to {value}, and the bed slugs above {bound}. Lower the bed or the air flow"
         return [
             distributor.choking_limit(b.distributor, self.air_in[t]),
-            *(Limit(name, speed, side, bound, severity, "m/s", texts[name]) for name, side, bound, severity in bounds),
+            *(
+                Limit(name, speed, side, bound, severity, "m/s", texts[name])
+                for name, side, bound, severity in bounds
+            ),
             Limit("open_area", self.open_area, "<=", _MOST_OPEN_AREA, "error", "fraction", crowded),
-            Limit("distributor_drop", b.pressure_drop_ratio, ">=", LEAST_PRESSURE_DROP_RATIO, "window", "fraction", uneven),
+            Limit(
+                "distributor_drop",
+                b.pressure_drop_ratio,
+                ">=",
+                LEAST_PRESSURE_DROP_RATIO,
+                "window",
+                "fraction",
+                uneven,
+            ),
             Limit("jets", b.distributor.jet_length, "<=", self.bed_depth[t], "warning", "m", pierced),
             Limit("slugging", b.bubble_diameter, "<=", _SLUGGING_SHARE * self.span, "warning", "m", slugs),
         ]

@@ -63,7 +63,9 @@ class FanData(DryerUnit):
 
     def limits(self, t: float = 0) -> list[Limit]:
         ratio = self.air_out[t].pressure / self.air_in[t].pressure
-        text = "the pressure ratio is {value}, above the {bound} of a fan. Open the distributor or lower the bed"
+        text = (
+            "the pressure ratio is {value}, above the {bound} of a fan. Open the distributor or lower the bed"
+        )
         return [Limit("fan_ratio", ratio, "<=", _LARGEST_FAN_RATIO, "warning", "", text)]
 
     def reported(self, t: float) -> dict[str, Any]:

@@ -62,10 +62,16 @@ def open_jet_share(orifice_velocity: Expr, terminal_velocity: Expr) -> Expr:
 
 
 def bypass(excess_share: Expr, jet_share: Expr, depth: Expr, jet_length: Expr) -> Expr:
-    """The share of the gas that never meets particles: it is in bubbles or jets, and stays there."""
-    apart = excess_share * (VISIBLE_BUBBLE_SHARE + (1 - VISIBLE_BUBBLE_SHARE) * jet_share)
-    exchanging = ramp(depth - jet_share * jet_length, 1e-3 * u.m)
-    return apart * exp(-exchanging / BUBBLE_EXCHANGE_HEIGHT)
+    """The share of the gas that never meets particles: it is in bubbles or open jets, and stays there.
+
+    Assumed: jet gas starts to exchange above the jets, and more slowly the faster it left the orifice.
+    """
+    above_jets = ramp(depth - jet_length, 1e-3 * u.m)
+    in_bubbles = VISIBLE_BUBBLE_SHARE * exp(-depth / BUBBLE_EXCHANGE_HEIGHT)
+    in_jets = (
+        (1 - VISIBLE_BUBBLE_SHARE) * jet_share * exp(-(1 - jet_share) * above_jets / BUBBLE_EXCHANGE_HEIGHT)
+    )
+    return excess_share * (in_bubbles + in_jets)
 
 
 def gnielinski(reynolds: Expr, prandtl: Expr, voidage: Expr) -> Expr:
@@ -75,7 +81,9 @@ def gnielinski(reynolds: Expr, prandtl: Expr, voidage: Expr) -> Expr:
     """
     laminar = 0.664 * sqrt(reynolds) * prandtl ** (1 / 3)
     # The turbulent term has a pole near Re = 0.002, where it no longer matters.
-    turbulent = 0.037 * reynolds**0.8 * prandtl / (1 + 2.443 * (reynolds + 0.1) ** -0.1 * (prandtl ** (2 / 3) - 1))
+    turbulent = (
+        0.037 * reynolds**0.8 * prandtl / (1 + 2.443 * (reynolds + 0.1) ** -0.1 * (prandtl ** (2 / 3) - 1))
+    )
     return (1 + 1.5 * (1 - voidage)) * (2 + sqrt(laminar**2 + turbulent**2))
 
 

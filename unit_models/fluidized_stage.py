@@ -43,7 +43,9 @@ class FluidizedStageData(BubblingBed, MixedBed):
         self.add_streams()
         self._add_geometry()
         self.add_plate()
-        self.add_part("hydrodynamics", lambda b, t: self.build_bubbling(b, t, self.solids_out[t].particle_density))
+        self.add_part(
+            "hydrodynamics", lambda b, t: self.build_bubbling(b, t, self.solids_out[t].particle_density)
+        )
         if self.config.wall_heating:
             self._add_wall()
         self.add_balances()
@@ -66,7 +68,9 @@ class FluidizedStageData(BubblingBed, MixedBed):
         b, gas = self.hydrodynamics[t], self.air_out[t]
         nusselt = fluidization.molerus_wirth(gas.prandtl_number, b.minimum_velocity, b.excess_velocity)
         length = fluidization.wall_length(self.config.solids_properties.diameter, b.archimedes_number)
-        return self.wall_conductance[t] == nusselt * gas.therm_cond / length * self.perimeter * self.bed_depth[t]
+        return (
+            self.wall_conductance[t] == nusselt * gas.therm_cond / length * self.perimeter * self.bed_depth[t]
+        )
 
     def above_bed(self, b: Any, t: float, temperature: Expr) -> Expr:
         if not self.config.wall_heating:
@@ -76,7 +80,9 @@ class FluidizedStageData(BubblingBed, MixedBed):
         to_air = air.flow_dry * (air.enthalpy - psychrometrics.enthalpy(below, air.humidity_ratio))
         to_bed = self.wall_conductance[t] * (wall - self.solids_out[t].temperature)
         b.wall_heat_transfer = Constraint(expr=self.wall_heat[t] == to_bed + to_air)
-        freeboard = self.freeboard_coefficient * self.perimeter * ramp(self.height - self.bed_depth[t], 1e-3 * u.m)
+        freeboard = (
+            self.freeboard_coefficient * self.perimeter * ramp(self.height - self.bed_depth[t], 1e-3 * u.m)
+        )
         return wall + (below - wall) * exp(-freeboard / (air.flow_dry * air.humid_heat))
 
     def heat_flows(self, t: float) -> dict[str, tuple[Expr, Expr]]:
@@ -93,7 +99,9 @@ class FluidizedStageData(BubblingBed, MixedBed):
         limits = self.bubbling_limits(t) + self.bed_limits(t)
         if self.config.wall_heating == "correlation":
             number, span = self.hydrodynamics[t].archimedes_number, fluidization.MOLERUS_WIRTH_ARCHIMEDES
-            limits += in_range("wall", number, span, "", "the Archimedes number", "Molerus and Wirth's correlation")
+            limits += in_range(
+                "wall", number, span, "", "the Archimedes number", "Molerus and Wirth's correlation"
+            )
         return limits
 
     def gas_side_report(self, t: float) -> dict[str, Any]:

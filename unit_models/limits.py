@@ -29,9 +29,14 @@ class Limit:
         return self.text.format(value=show(value, self.kind, 3), bound=show(bound, self.kind, 3))
 
 
-def in_range(name: str, value: Expr, span: tuple[float, float], kind: str, quantity: str, law: str) -> list[Limit]:
+def in_range(
+    name: str, value: Expr, span: tuple[float, float], kind: str, quantity: str, law: str
+) -> list[Limit]:
     """Warnings for a law used outside the range it is known in."""
-    start, end = f"{quantity} is {{value}}", f"{{bound}}, where the known range of {law} ends. It is extrapolated"
+    start, end = (
+        f"{quantity} is {{value}}",
+        f"{{bound}}, where the known range of {law} ends. It is extrapolated",
+    )
     return [
         Limit(f"{name}_low", value, ">=", span[0], "warning", kind, f"{start}, below {end}"),
         Limit(f"{name}_high", value, "<=", span[1], "warning", kind, f"{start}, above {end}"),

@@ -37,7 +37,9 @@ class MixedBed(Bed):
         self.add_vessel()
         if not self.config.batch:
             self.add_stream("solids")
-            self.overflow_height = Var(initialize=0.1, bounds=POSITIVE, units=u.m, doc="Of the downcomer or weir")
+            self.overflow_height = Var(
+                initialize=0.1, bounds=POSITIVE, units=u.m, doc="Of the downcomer or weir"
+            )
         elif self.config.has_holdup:
             self.add_states("solids_out", "solids_properties")
         else:
@@ -56,8 +58,15 @@ class MixedBed(Bed):
             self.add_law("overflow", self._overflow)
 
     def _build_contact(self, b: Any, t: float) -> None:
-        air_in, air_out, solids, gas_side = self.air_in[t], self.air_out[t], self.solids_out[t], self.hydrodynamics[t]
-        particle.add_mass_transfer(b, air_in, air_out, solids, self.holdup[t], gas_side.mass_effectiveness, self.skin(t))
+        air_in, air_out, solids, gas_side = (
+            self.air_in[t],
+            self.air_out[t],
+            self.solids_out[t],
+            self.hydrodynamics[t],
+        )
+        particle.add_mass_transfer(
+            b, air_in, air_out, solids, self.holdup[t], gas_side.mass_effectiveness, self.skin(t)
+        )
         b.drying_rates = particle.drying_rates(b, solids, self.holdup[t])
         leaving = particle.air_temperature_after_contact(air_in, solids, gas_side.heat_effectiveness)
         b.heat_transfer = Constraint(expr=air_out.temperature == self.above_bed(b, t, leaving))
@@ -86,7 +95,9 @@ class MixedBed(Bed):
                 self.add_component(name, DerivativeVar(state, wrt=self.time, initialize=0.0, units=units))
             else:
                 self.add_component(name, Var(self.time, *index, initialize=0.0, units=units))
-        self.add_law("mixed_moisture", lambda t, i: self.solids_out[t].moisture[i] == self.bed_moisture[t, i], shells)
+        self.add_law(
+            "mixed_moisture", lambda t, i: self.solids_out[t].moisture[i] == self.bed_moisture[t, i], shells
+        )
         self.add_law("mixed_enthalpy", lambda t: self.solids_out[t].enthalpy == self.bed_enthalpy[t])
 
     def _accumulates(self, rate: str, index: Any, net: Expr) -> Any:
@@ -101,7 +112,9 @@ class MixedBed(Bed):
 
     def _energy_balance(self, t: float) -> Any:
         air_in, air_out = self.air_in[t], self.air_out[t]
-        net = air_in.flow_dry * (air_in.enthalpy - air_out.enthalpy) + sum(q for q, _ in self.heat_flows(t).values())
+        net = air_in.flow_dry * (air_in.enthalpy - air_out.enthalpy) + sum(
+            q for q, _ in self.heat_flows(t).values()
+        )
         if not self.config.batch:
             net += self.solids_in[t].flow_dry * (self.solids_in[t].enthalpy - self.solids_out[t].enthalpy)
         return self._accumulates("enthalpy_rate", t, net / self.holdup[t])

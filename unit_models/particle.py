@@ -48,12 +48,22 @@ def add_mass_transfer(
         rate = b.evaporation / holdup
         kernel_surface = solids.profile[-1] - rate / (solids.diffusion_rate * material.grid.conductances[-1])
         b.surface_flux = Constraint(
-            expr=b.surface_moisture == kernel_surface if skin is None else skin(kernel_surface, b.surface_moisture) == rate
+            expr=b.surface_moisture == kernel_surface
+            if skin is None
+            else skin(kernel_surface, b.surface_moisture) == rate
         )
     else:
-        effectiveness *= define(b, "relative_rate", "drying_curve", material.relative_drying_rate(solids.mean_moisture), bounds=SIGNED)
+        effectiveness *= define(
+            b,
+            "relative_rate",
+            "drying_curve",
+            material.relative_drying_rate(solids.mean_moisture),
+            bounds=SIGNED,
+        )
     entering = psychrometrics.vapour_pressure(air_in.humidity_ratio, air_out.pressure)
-    b.film_transfer = Constraint(expr=below_saturation(entering + effectiveness * (at_surface - entering), air_out))
+    b.film_transfer = Constraint(
+        expr=below_saturation(entering + effectiveness * (at_surface - entering), air_out)
+    )
 
 
 def drying_rates(b: Any, solids: Any, holdup: Expr) -> list[Expr]:

@@ -57,7 +57,9 @@ class PlugFlowBedData(BubblingBed, Bed):
     """
 
     CONFIG = unit_config("air_properties", "solids_properties")
-    CONFIG.declare("elements", ConfigValue(default=DEFAULT_ELEMENTS, domain=PositiveInt, doc="Along the length."))
+    CONFIG.declare(
+        "elements", ConfigValue(default=DEFAULT_ELEMENTS, domain=PositiveInt, doc="Along the length.")
+    )
 
     def build(self) -> None:
         super().build()
@@ -68,7 +70,9 @@ class PlugFlowBedData(BubblingBed, Bed):
         self.add_part("hydrodynamics", self._build_hydrodynamics)
         self.add_bed_laws()
         self.add_part("contact", self._build_contact, self.points)
-        self.add_law("water_along_bed", self._water_along_bed, self.points, self.config.solids_properties.shells)
+        self.add_law(
+            "water_along_bed", self._water_along_bed, self.points, self.config.solids_properties.shells
+        )
         self.add_law("energy_along_bed", self._energy_along_bed, self.points)
         self.add_part("exhaust", self._build_exhaust)
         self._add_outlet()
@@ -100,7 +104,12 @@ class PlugFlowBedData(BubblingBed, Bed):
 
     def _build_contact(self, b: Any, t: float, k: int) -> None:
         """Flows and rates here are those of the whole zone, were it all like this point."""
-        air_in, air, solids, gas_side = self.air_in[t], self.air[t, k], self.solids[t, k], self.hydrodynamics[t]
+        air_in, air, solids, gas_side = (
+            self.air_in[t],
+            self.air[t, k],
+            self.solids[t, k],
+            self.hydrodynamics[t],
+        )
         solids.moisture.setlb(-0.1)  # a collocation point may undershoot where the surface is bone dry
         b.air_balance = Constraint(expr=air.flow_dry == air_in.flow_dry)
         b.solids_balance = Constraint(expr=solids.flow_dry == self.solids_in[t].flow_dry)
@@ -119,7 +128,9 @@ class PlugFlowBedData(BubblingBed, Bed):
         return state(self.solids[t, k]) - state(start) == gained / self.solids_in[t].flow_dry
 
     def _water_along_bed(self, t: float, k: int, shell: int) -> Any:
-        return self._change(t, k, lambda s: s.moisture[shell], lambda b: -self.holdup[t] * b.drying_rates[shell - 1])
+        return self._change(
+            t, k, lambda s: s.moisture[shell], lambda b: -self.holdup[t] * b.drying_rates[shell - 1]
+        )
 
     def _energy_along_bed(self, t: float, k: int) -> Any:
         return self._change(t, k, lambda s: s.enthalpy, lambda b: b.heat_gain)
@@ -127,14 +138,28 @@ class PlugFlowBedData(BubblingBed, Bed):
     def _build_exhaust(self, b: Any, t: float) -> None:
         """Air from all along the bed mixes, and any mist that forms falls back on the solids."""
         outlet = self.air_out[t]
-        humidity = define(b, "humidity_ratio", "water_mixing", self._mean(lambda k: self.air[t, k].humidity_ratio), bounds=(0, 1e3))
+        humidity = define(
+            b,
+            "humidity_ratio",
+            "water_mixing",
+            self._mean(lambda k: self.air[t, k].humidity_ratio),
+            bounds=(0, 1e3),
+        )
         b.saturation = Constraint(
             expr=particle.below_saturation(psychrometrics.vapour_pressure(humidity, outlet.pressure), outlet)
         )
         mist = define(b, "mist", "condensation", humidity - outlet.humidity_ratio, bounds=SIGNED)
         mist_enthalpy = mist * psychrometrics.water_enthalpy(outlet.temperature)
-        b.energy_mixing = Constraint(expr=outlet.enthalpy + mist_enthalpy == self._mean(lambda k: self.air[t, k].enthalpy))
-        define(b, "solids_temperature", "mean_temperature", self._mean(lambda k: self.solids[t, k].temperature), u.K)
+        b.energy_mixing = Constraint(
+            expr=outlet.enthalpy + mist_enthalpy == self._mean(lambda k: self.air[t, k].enthalpy)
+        )
+        define(
+            b,
+            "solids_temperature",
+            "mean_temperature",
+            self._mean(lambda k: self.solids[t, k].temperature),
+            u.K,
+        )
 
     def _add_outlet(self) -> None:
         self.conserve("solids", solids_balance="flow_dry")
@@ -143,7 +168,10 @@ class PlugFlowBedData(BubblingBed, Bed):
 
     def _water_balance(self, t: float, shell: int) -> Any:
         returned = self.exhaust[t].mist * self.air_in[t].flow_dry / self.solids_in[t].flow_dry
-        return self.solids_out[t].moisture[shell] == self.solids[t, self.points.last()].moisture[shell] + returned
+        return (
+            self.solids_out[t].moisture[shell]
+            == self.solids[t, self.points.last()].moisture[shell] + returned
+        )
 
     def _energy_balance(self, t: float) -> Any:
         from_air = self.air_in[t].flow_dry * (self.air_in[t].enthalpy - self.air_out[t].enthalpy)
@@ -152,7 +180,10 @@ class PlugFlowBedData(BubblingBed, Bed):
 
     def heat_flows(self, t: float) -> dict[str, tuple[Expr, Expr]]:
         return {
-            f"loss {k}": (-point.weight * self.heat_loss(self.solids[t, k].temperature), self.solids[t, k].temperature)
+            f"loss {k}": (
+                -point.weight * self.heat_loss(self.solids[t, k].temperature),
+                self.solids[t, k].temperature,
+            )
             for k, point in self._grid.items()
         }
 

@@ -53,14 +53,21 @@ class SpoutedCellData(MixedBed):
         lengths = {"cell_width": 0.075, "inlet_diameter": 0.015}
         self.cells = Var(initialize=1, bounds=POSITIVE, units=u.dimensionless)
         if self.config.draft_tube:
-            lengths |= {"tube_diameter": 0.026, "tube_length": 0.38, "tube_gap": 0.028, "hole_diameter": 0.002}
+            lengths |= {
+                "tube_diameter": 0.026,
+                "tube_length": 0.38,
+                "tube_gap": 0.028,
+                "hole_diameter": 0.002,
+            }
             self.holes = Var(initialize=0, bounds=(0, None), units=u.dimensionless, doc="In each tube")
         for name, size in lengths.items():
             self.add_component(name, Var(initialize=size, bounds=(0, None), units=u.m))
         self.area = Expression(expr=self.cells * self.cell_width**2)
         self.perimeter = Expression(expr=2 * (self.cells + 1) * self.cell_width, doc="Of cells in a row")
         self.column_diameter = Expression(expr=self.cell_width * (4 / pi) ** 0.5, doc="Of one cell's area")
-        self.cone_height = Expression(expr=(self.cell_width - self.inlet_diameter) / (2 * tan(_CONE_HALF_ANGLE)))
+        self.cone_height = Expression(
+            expr=(self.cell_width - self.inlet_diameter) / (2 * tan(_CONE_HALF_ANGLE))
+        )
 
     def _build_hydrodynamics(self, b: Any, t: float) -> None:
         self._add_spouting(b, t)
@@ -69,20 +76,44 @@ class SpoutedCellData(MixedBed):
         self._add_pressure_drop(b, t)
 
     def _add_spouting(self, b: Any, t: float) -> None:
-        gas, material, density = self.air_out[t], self.config.solids_properties, self.solids_out[t].particle_density
+        gas, material, density = (
+            self.air_out[t],
+            self.config.solids_properties,
+            self.solids_out[t].particle_density,
+        )
         size, column, inlet = material.diameter, self.column_diameter, self.inlet_diameter
         define(b, "dry_density", "packing", material.dry_density * (1 - material.voidage), u.kg / u.m**3)
         define(b, "bulk_density", "wet_packing", density * (1 - material.voidage), u.kg / u.m**3)
         define(b, "velocity", "continuity", gas.flow_vol / self.area, _VELOCITY)
-        number = define(b, "archimedes_number", "buoyancy", fluidization.archimedes(size, density, gas.dens_mass, gas.visc_d))
+        number = define(
+            b,
+            "archimedes_number",
+            "buoyancy",
+            fluidization.archimedes(size, density, gas.dens_mass, gas.visc_d),
+        )
         scale = gas.visc_d / (gas.dens_mass * size)
         define(b, "fluidizing_velocity", "chitester", scale * fluidization.chitester(number), _VELOCITY)
-        define(b, "terminal_velocity", "haider_levenspiel", scale * fluidization.haider_levenspiel(number), _VELOCITY)
-        define(b, "maximum_depth", "mcnab_bridgwater", spouting.mcnab_bridgwater(size, column, inlet, number), u.m)
+        define(
+            b,
+            "terminal_velocity",
+            "haider_levenspiel",
+            scale * fluidization.haider_levenspiel(number),
+            _VELOCITY,
+        )
+        define(
+            b,
+            "maximum_depth",
+            "mcnab_bridgwater",
+            spouting.mcnab_bridgwater(size, column, inlet, number),
+            u.m,
+        )
         if self.config.draft_tube:
             pierced, spout = self.tube_gap, self.tube_diameter  # the jet need only cross the gap
         else:
-            pierced, spout = self.bed_depth[t], spouting.mcnab(gas.flow_mass / self.area, column, b.bulk_density)
+            pierced, spout = (
+                self.bed_depth[t],
+                spouting.mcnab(gas.flow_mass / self.area, column, b.bulk_density),
+            )
         define(b, "spout_diameter", "spout_size", spout, u.m)
         least = spouting.mathur_gishler(size, column, inlet, pierced, density / gas.dens_mass)
         define(b, "minimum_velocity", "mathur_gishler", least, _VELOCITY)
@@ -92,7 +123,9 @@ class SpoutedCellData(MixedBed):
         leak = self.open_leak
         if self.config.draft_tube:
             grain = self.config.solids_properties.diameter / spouting.REFERENCE_GRAIN
-            holes = self.holes * (self.hole_diameter / self.tube_diameter) ** 2 / grain**self.hole_grain_exponent
+            holes = (
+                self.holes * (self.hole_diameter / self.tube_diameter) ** 2 / grain**self.hole_grain_exponent
+            )
             leak = self.gap_leak * 4 * self.tube_gap / self.tube_diameter + self.hole_leak * holes
         most = b.fluidizing_velocity / b.velocity
         share = define(b, "annulus_air_share", "air_split", most * tanh(leak / (1 + leak) / most))
@@ -112,11 +145,24 @@ class SpoutedCellData(MixedBed):
         define(b, "circulation", "entrainment", loading * air.flow_dry, u.kg / u.s)
         define(b, "cycle_time", "turnover", self.holdup[t] / b.circulation, u.s)
         spout_area = distributor.hole_area(self.cells, b.spout_diameter)
-        define(b, "spout_velocity", "spout_continuity", (1 - b.annulus_air_share) * air.flow_vol / spout_area, _VELOCITY)
+        define(
+            b,
+            "spout_velocity",
+            "spout_continuity",
+            (1 - b.annulus_air_share) * air.flow_vol / spout_area,
+            _VELOCITY,
+        )
         # Ballistic: grain leaves the spout at the air's speed less its slip, and coasts as far as the lid allows.
         launch = ramp(b.spout_velocity - b.terminal_velocity, 0.01 * _VELOCITY)
         room = ramp(self.height - self.bed_depth[t], 1e-3 * u.m)
-        define(b, "fountain_height", "ballistic_rise", at_most(launch**2 / (2 * GRAVITY), room, 1e-3 * u.m), u.m, SIGNED)
+        define(
+            b,
+            "fountain_height",
+            "ballistic_rise",
+            at_most(launch**2 / (2 * GRAVITY), room, 1e-3 * u.m),
+            u.m,
+            SIGNED,
+        )
 
     def _add_pressure_drop(self, b: Any, t: float) -> None:
         if self.config.draft_tube:
@@ -125,7 +171,9 @@ class SpoutedCellData(MixedBed):
             head = spouting.OPEN_SPOUT_HEAD * (self.bed_depth[t] + self.cone_height)
         define(b, "bed_pressure_drop", "borne_weight", b.bulk_density * GRAVITY * head, u.Pa)
         b.inlets = Block(concrete=True)
-        distributor.add_orifice_flow(b.inlets, self.air_in[t], self._inlet_area(), _INLET_DISCHARGE_COEFFICIENT)
+        distributor.add_orifice_flow(
+            b.inlets, self.air_in[t], self._inlet_area(), _INLET_DISCHARGE_COEFFICIENT
+        )
         define(b, "pressure_drop", "inlet_and_bed", b.inlets.pressure_drop + b.bed_pressure_drop, u.Pa)
 
     def _inlet_area(self) -> Expr:
@@ -135,7 +183,9 @@ class SpoutedCellData(MixedBed):
         """Surface renewal: each exposure dries a layer whose depth goes as the root of diffusivity."""
         b, cycle = self.hydrodynamics[t], spouting.REFERENCE_CYCLE
         penetration = sqrt(self.solids_out[t].diffusion_rate / cycle)
-        conductance = self.renewal * b.annulus_air_share * penetration * (cycle / b.cycle_time) ** self.cycle_exponent
+        conductance = (
+            self.renewal * b.annulus_air_share * penetration * (cycle / b.cycle_time) ** self.cycle_exponent
+        )
 
         def potential(moisture: Expr) -> Expr:  # Kirchhoff's transform, so flow always runs down the gradient
             soft = ramp(moisture - self.hardening_moisture, _HARDENING_WIDTH)
@@ -152,7 +202,9 @@ class SpoutedCellData(MixedBed):
         more = "Raise the air flow, or use fewer cells or a smaller inlet"
         still = f"the bed does not spout: the air moves at {{value}} and needs {{bound}}. {more}"
         weak = f"the bed barely spouts: the air moves at {{value}}, under {{bound}}. {more}"
-        blown = "the grain is blown out: the air moves at {value} and grain falls at {bound}. Lower the air flow"
+        blown = (
+            "the grain is blown out: the air moves at {value} and grain falls at {bound}. Lower the air flow"
+        )
         wide = "the inlet is {value} wide, and spouting is unstable above {bound}. Use a smaller inlet"
         fast = "the jet enters at {value}, and may damage grain above {bound}. Use a wider inlet or less air"
         dry = "the grain dries to {value}, and the cell's constants were fitted only down to {bound}"
@@ -161,13 +213,35 @@ class SpoutedCellData(MixedBed):
             distributor.choking_limit(b.inlets, self.air_in[t]),
             Limit("spouting", b.velocity, ">=", b.minimum_velocity, "error", "m/s", still),
             Limit("blow_out", b.velocity, "<=", b.terminal_velocity, "error", "m/s", blown),
-            Limit("weak_spouting", b.velocity, ">=", _LEAST_SPOUTING_NUMBER * b.minimum_velocity, "window", "m/s", weak),
-            Limit("inlet_width", self.inlet_diameter, "<=", spouting.WIDEST_INLET * size, "window", "m", wide),
+            Limit(
+                "weak_spouting",
+                b.velocity,
+                ">=",
+                _LEAST_SPOUTING_NUMBER * b.minimum_velocity,
+                "window",
+                "m/s",
+                weak,
+            ),
+            Limit(
+                "inlet_width", self.inlet_diameter, "<=", spouting.WIDEST_INLET * size, "window", "m", wide
+            ),
             Limit("jet_damage", b.inlets.velocity, "<=", spouting.HARMLESS_JET, "window", "m/s", fast),
             *self._depth_limits(t),
-            Limit("fitted_moisture", self.solids_out[t].mean_moisture, ">=", spouting.FITTED_LEAST_MOISTURE, "warning", "db", dry),
-            *in_range("cell_width", self.cell_width, spouting.FITTED_CELL_WIDTH, "m", "the cell's width", law),
-            *in_range("spout", b.spout_diameter, spouting.FITTED_SPOUT_DIAMETER, "m", "the spout's diameter", law),
+            Limit(
+                "fitted_moisture",
+                self.solids_out[t].mean_moisture,
+                ">=",
+                spouting.FITTED_LEAST_MOISTURE,
+                "warning",
+                "db",
+                dry,
+            ),
+            *in_range(
+                "cell_width", self.cell_width, spouting.FITTED_CELL_WIDTH, "m", "the cell's width", law
+            ),
+            *in_range(
+                "spout", b.spout_diameter, spouting.FITTED_SPOUT_DIAMETER, "m", "the spout's diameter", law
+            ),
             *self.bed_limits(t),
         ]
 

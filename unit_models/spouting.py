@@ -18,21 +18,35 @@ class Constant(NamedTuple):
 
 #: The fitted ones come from `fluidry validate --refit spouted` and `--refit spouted-pressure`.
 CONSTANTS = {
-    "gap_leak": Constant(0.02, 1e-4, 10, "Fitted. Annulus air over spout air, per unit of gap area over tube area"),
-    "hole_leak": Constant(0.03, 1e-4, 10, "Fitted. The same for the holes, with 3 mm grain"),
-    "hole_grain_exponent": Constant(1.5, 0, 4, "Fitted. The holes pass less with this power of the grain's size"),
+    "gap_leak": Constant(
+        0.011, 1e-4, 10, "Fitted. Annulus air over spout air, per unit of gap area over tube area"
+    ),
+    "hole_leak": Constant(0.0196, 1e-4, 10, "Fitted. The same for the holes, with 3 mm grain"),
+    "hole_grain_exponent": Constant(
+        1.65, 0, 4, "Fitted. The holes pass less with this power of the grain's size"
+    ),
     "open_leak": Constant(0.4, 1e-3, 10, "Assumed. Annulus air over spout air with no tube"),
     "loading": Constant(2.0, 0.01, 100, "Assumed. Grain lifted per kg of air in the reference cell"),
-    "tube_exponent": Constant(2.5, 0, 5, "Fitted. The loading rises with this power of the spout's diameter"),
-    "inlet_exponent": Constant(0.3, 0, 3, "Fitted. The loading falls with this power of the inlet's diameter"),
-    "velocity_exponent": Constant(0.4, 0, 1, "Fitted. The loading falls with this power of the air velocity"),
-    "renewal": Constant(1.5, 1e-3, 1e3, "Fitted. Scales drying through the kernel's skin"),
-    "cycle_exponent": Constant(0.76, 0, 1.5, "Fitted. That drying falls with this power of the cycle time"),
-    "hardening_moisture": Constant(0.089, 0, 0.2, "Fitted. Dry basis. A drier skin hardens"),
+    "tube_exponent": Constant(
+        2.08, 0, 5, "Fitted. The loading rises with this power of the spout's diameter"
+    ),
+    "inlet_exponent": Constant(
+        0.383, 0, 3, "Fitted. The loading falls with this power of the inlet's diameter"
+    ),
+    "velocity_exponent": Constant(
+        0.41, 0, 1, "Fitted. The loading falls with this power of the air velocity"
+    ),
+    "renewal": Constant(7.5, 1e-3, 1e3, "Fitted. Scales drying through the kernel's skin"),
+    "cycle_exponent": Constant(1.03, 0, 1.5, "Fitted. That drying falls with this power of the cycle time"),
+    "hardening_moisture": Constant(0.088, 0, 0.2, "Fitted. Dry basis. A drier skin hardens"),
     "hardened_share": Constant(0.1, 1e-3, 1, "Assumed. What a hardened skin passes, of what a soft one does"),
     "spout_transfer_units": Constant(2.5, 0.01, 20, "Assumed. Between air and grain in spout and fountain"),
-    "gap_head": Constant(0.7, 0, 10, "Fitted. Share of the weight of grain in the gap that the air bears"),
-    "tube_head": Constant(0.05, 0, 1, "Fitted. Share of the bed's weight that the air bears, with a tube"),
+    "gap_head": Constant(
+        0.81037, 0, 10, "Fitted. Share of the weight of grain in the gap that the air bears"
+    ),
+    "tube_head": Constant(
+        0.039976, 0, 1, "Fitted. Share of the bed's weight that the air bears, with a tube"
+    ),
 }
 
 # The cell that the constants refer to.
@@ -64,7 +78,14 @@ def mathur_gishler(particle: Expr, column: Expr, inlet: Expr, depth: Expr, densi
 
 def mcnab_bridgwater(particle: Expr, column: Expr, inlet: Expr, archimedes: Expr) -> Expr:
     """Maximum spoutable depth with no tube (unchecked). 0.213 m for 3 mm in 100 mm, a 15 mm inlet and Ar = 1e6."""
-    return column**2 / particle * (column / inlet) ** (2 / 3) * 700 / archimedes * (sqrt(1 + 35.9e-6 * archimedes) - 1) ** 2
+    return (
+        column**2
+        / particle
+        * (column / inlet) ** (2 / 3)
+        * 700
+        / archimedes
+        * (sqrt(1 + 35.9e-6 * archimedes) - 1) ** 2
+    )
 
 
 def mcnab(mass_flux: Expr, column: Expr, bulk_density: Expr) -> Expr:

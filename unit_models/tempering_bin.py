@@ -33,9 +33,17 @@ class TemperingBinData(DryerUnit):
         define(b, "holdup", "plug_flow", solids.flow_dry * self.residence_time, u.kg, SIGNED)
         b.profile = solids.profile
         if material.material.diffusive:
-            fourier = define(b, "fourier_number", "diffusion_time", solids.diffusion_rate * self.residence_time, bounds=SIGNED)
+            fourier = define(
+                b,
+                "fourier_number",
+                "diffusion_time",
+                solids.diffusion_rate * self.residence_time,
+                bounds=SIGNED,
+            )
             rates, to_modes = material.grid.sealed_modes
-            amplitudes = [z * e for z, e in zip(combine(to_modes, b.profile), decay(rates, fourier), strict=True)]
+            amplitudes = [
+                z * e for z, e in zip(combine(to_modes, b.profile), decay(rates, fourier), strict=True)
+            ]
             b.profile = combine(np.linalg.inv(to_modes), amplitudes)
 
     def _sealed_diffusion(self, t: float, shell: int) -> Any:

@@ -1,0 +1,103 @@
+"""What a result shows, as blocks that the terminal, a notebook and a report all render."""
+
+import io
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import IO, Literal
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_COLOURS = {"title": "bold", "warning": "yellow", "note": "dim", "text": ""}
+
+
+@dataclass
+class Line:
+    text: str
+    style: Literal["title", "text", "note", "warning"] = "text"
+
+
+@dataclass
+class Grid:
+    """A table of text. A header may have a second line, for the unit."""
+
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    def is_numeric(self, column: int) -> bool:
+        return all(re.fullmatch(r"[-+\d.e]*|-?inf", row[column]) for row in self.rows)
+
+
+Block = Line | Grid
+
+
+def printable(text: str) -> str:
+    """Users' text may hold characters that steer a terminal or break a workbook."""
+    return _CONTROL.sub(" ", text)
+
+
+def to_terminal(blocks: Iterable[Block], file: IO[str] | None = None) -> None:
+    console = Console(file=file, highlight=False)
+    if not console.is_terminal:
+        console.width = 200  # a pipe has no edge to wrap at
+    for position, block in enumerate(blocks):
+        if isinstance(block, Line):
+            if position and block.style == "title":
+                console.print()
+            prefix = "Warning: " if block.style == "warning" else ""
+            console.print(Text(prefix + printable(block.text), _COLOURS[block.style]), soft_wrap=True)
+            continue
+        table = Table(
+            box=box.SIMPLE_HEAD,
+            show_edge=False,
+            pad_edge=False,
+            padding=(0, 1, 0, 0),
+            show_header=any(block.headers),
+        )
+        for column, header in enumerate(block.headers):
+            table.add_column(
+                Text(printable(header)),
+                justify="right" if block.is_numeric(column) else "left",
+                overflow="fold",
+            )
+        for row in block.rows:
+            table.add_row(*(Text(printable(cell)) for cell in row))
+        console.print(*([Text("\n" + printable(block.title), "bold")] if block.title else []))
+        console.print(table)
+
+
+def to_text(blocks: Iterable[Block]) -> str:
+    text = io.StringIO()
+    to_terminal(blocks, text)
+    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+
+
+def to_html(blocks: Iterable[Block]) -> str:
+    parts = []
+    for block in blocks:
+        if isinstance(block, Line):
+            tag = "h2" if block.style == "title" else "p"
+            parts.append(f'<{tag} class="{block.style}">{escape(block.text)}</{tag}>')
+            continue
+        kinds = ["number" if block.is_numeric(column) else "text" for column in range(len(block.headers))]
+
+        def cells(tag: str, row: Sequence[str], kinds: list[str] = kinds) -> str:
+            texts = (escape(cell).replace("\n", "<br>") for cell in row)
+            return (
+                "<tr>"
+                + "".join(
+                    f'<{tag} class="{kind}">{text}</{tag}>' for kind, text in zip(kinds, texts, strict=True)
+                )
+                + "</tr>"
+            )
+
+        head = f"<thead>{cells('th', block.headers)}</thead>" if any(block.headers) else ""
+        parts += [f"<h3>{escape(block.title)}</h3>"] if block.title else []
+        parts.append(f"<table>{head}<tbody>{''.join(cells('td', row) for row in block.rows)}</tbody></table>")
+    return "\n".join(parts)

@@ -1,0 +1,158 @@
+"""The commands that start from a laboratory file: fit, analyze and calibrate."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+import fluidry
+from fluidry import output
+from fluidry.cli_options import (
+    TABLES,
+    case_options,
+    file_options,
+    loading,
+    options,
+    overrides,
+    pairs,
+    presents,
+)
+from fluidry.properties.errors import InputError
+from fluidry.studies.rig_settings import COLUMN_OPTIONS, SETTINGS, flag
+
+_column_options = options(
+    click.option(
+        "--time", multiple=True, metavar="COLUMN", help="A column is its header, or its number from 1."
+    ),
+    click.option("--time-unit", help="s, min, h, hh:mm or mm:ss."),
+    click.option("--moisture", multiple=True, metavar="COLUMN", help="Repeatable."),
+    click.option("--moisture-unit", help="db, '% db', wb, '% wb' or ratio."),
+    click.option("--temperature-unit", help="degC, K or degF."),
+    click.option("--humidity-unit", help="% or fraction."),
+)
+
+
+@click.command()
+@click.argument("file")
+@_column_options
+@click.option(
+    "--mass", multiple=True, metavar="COLUMN", help="Sample masses, in place of moisture. Repeatable."
+)
+@click.option("--mass-unit", help="g, kg or mg.")
+@click.option("--dry-mass", help="A mass like '12.5 g', or a column. Without the tare.")
+@click.option("--tare", help="A mass or a column, taken from the sample masses.")
+@click.option("--run", metavar="COLUMN", help="Tells stacked runs apart.")
+@click.option(
+    "--temperature",
+    multiple=True,
+    help="A column, or a value like '50 degC'. Repeat it to give one for each run.",
+)
+@click.option("--humidity", metavar="COLUMN", help="Relative humidity, for equilibrium data.")
+@click.option("--humidity-ratio", help="Or the air's humidity ratio, if that was constant.")
+@click.option("--initial-moisture", help="Like '0.25 db'. By default, the reading at time zero.")
+@click.option(
+    "--equilibrium",
+    default="last",
+    show_default=True,
+    help="The equilibrium moisture, 'last' for the last reading, or 'fit'.",
+)
+@click.option("--diameter", help="Of a particle, or a slab's thickness. Gives diffusivities.")
+@click.option("--model", "models", multiple=True, help="Fit only this model. Repeatable.")
+@click.option(
+    "--material", "material_file", type=click.Path(path_type=Path), help="Write a material file (.toml)."
+)
+@click.option("--base", help="The library material or file from which it borrows what was not fitted.")
+@file_options
+@presents()
+def fit(
+    file: str, material_file: Path | None, base: str | None, temperature: Sequence[str], **more: Any
+) -> Any:
+    """Fit thin-layer and diffusion models to drying curves, or isotherms to equilibrium data."""
+    if bool(material_file) != bool(base):
+        raise InputError("--material and --base go together, like --material mine.toml --base wheat")
+    if material_file and base:
+        output.check_path(material_file, (".toml",), [file])
+        fluidry.load_material(base)
+    given = {name: value for name, value in more.items() if value not in (None, ())}
+    found = fluidry.fit(
+        file, temperature=temperature[0] if len(temperature) == 1 else temperature or None, **given
+    )
+    if material_file and base:
+        found.save_material(material_file, base)
+    return found
+
+
+@click.command()
+@click.argument("file")
+@options(
+    *(
+        click.option(flag(name), help=key.doc + (f". Default: {key.default}." if key.default else "."))
+        for name, key in SETTINGS.items()
+    )
+)
+@_column_options
+@options(
+    *(
+        click.option(flag(name), multiple=True, metavar="COLUMN", help="One for each stage.")
+        for name in COLUMN_OPTIONS
+    )
+)
+@file_options
+@presents()
+def analyze(file: str, **more: Any) -> Any:
+    """Work out rates and efficiencies from a log of outlet air, and audit its balances."""
+    return fluidry.analyze(file, **more)
+
+
+@click.command()
+@case_options
+@click.argument("file")
+@click.option(
+    "--fit",
+    "keys",
+    multiple=True,
+    metavar="KEY[=LOW:HIGH]",
+    help="A case or material key to fit. Repeatable.",
+)
+@click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    metavar="HEADER=MEANING",
+    help="Like 'Xout=product_moisture (% db)', or 'notes=ignore'.",
+)
+@click.option(
+    "--error",
+    "errors",
+    multiple=True,
+    metavar="RESULT=SIZE",
+    help="A measurement error, like 'air_out_temperature=0.5 K'.",
+)
+@file_options
+@presents((*TABLES, ".toml"))
+def calibrate(
+    case: str,
+    file: str,
+    settings: Sequence[str],
+    keys: Sequence[str],
+    columns: Sequence[str],
+    errors: Sequence[str],
+    **more: Any,
+) -> Any:
+    """Fit keys of a case to measured points or curves. -o FILE.toml writes the calibrated case."""
+    with loading():
+        study = fluidry.calibrate
+    spans = {key.strip(): span or None for key, _, span in (item.partition("=") for item in keys)}
+    return study(
+        case,
+        file,
+        spans,
+        columns=pairs(columns, "--column"),
+        errors=pairs(errors, "--error"),
+        overrides=overrides(settings),
+        **more,
+    )
+
+
+COMMANDS = [fit, analyze, calibrate]

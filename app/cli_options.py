@@ -1,0 +1,191 @@
+"""What the commands share: their options, their output, and their exit status."""
+
+import contextlib
+import functools
+import gc
+import signal
+import sys
+import tomllib
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fluidry import output
+from fluidry.properties.errors import InputError, NoSolutionError
+
+NO_SOLUTION, BAD_INPUT, INTERRUPTED = 1, 2, 130
+MAX_WORKERS = 256
+TABLES = (".csv", ".xlsx", ".json")
+Command = Callable[..., Any]
+_PATH = click.Path(path_type=Path)
+
+
+def pairs(items: Sequence[str], option: str) -> dict[str, str]:
+    for item in items:
+        if "=" not in item:
+            raise InputError(f"{option} {item!r}: write it as NAME=VALUE")
+    return {name.strip(): value.strip() for name, _, value in (item.partition("=") for item in items)}
+
+
+def overrides(settings: Sequence[str]) -> dict[str, Any]:
+    """Each value is TOML, or else text that needs no quotes: 4, 80 degC, [70 degC, 35 degC]."""
+
+    def value(text: str) -> Any:
+        try:
+            return tomllib.loads(f"value = {text}")["value"]
+        except (tomllib.TOMLDecodeError, RecursionError):
+            return (
+                [item.strip() for item in text[1:-1].split(",")]
+                if text.startswith("[") and text.endswith("]")
+                else text
+            )
+
+    return {key: text if key == "title" else value(text) for key, text in pairs(settings, "--set").items()}
+
+
+def options(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    return lambda command: functools.reduce(
+        lambda wrapped, decorate: decorate(wrapped), reversed(decorators), command
+    )
+
+
+case_options = options(
+    click.argument("case"),
+    click.option(
+        "--set",
+        "settings",
+        multiple=True,
+        metavar="KEY=VALUE",
+        help="Set a case key, like 'air.temperature=80 degC'. Repeatable.",
+    ),
+)
+file_options = options(
+    click.option("--sheet", help="The sheet of a workbook."),
+    click.option("--encoding", help="Of a text file that is not Unicode or Western European, like cp1251."),
+    click.option(
+        "--decimal", type=click.Choice([".", ","]), help="The decimal mark, where the file leaves it open."
+    ),
+)
+workers_option = click.option(
+    "--workers", type=click.IntRange(1, MAX_WORKERS), default=1, help="Processes to use."
+)
+
+
+@contextlib.contextmanager
+def processes(workers: int) -> Iterator[Executor | None]:
+    if workers == 1:
+        yield None
+        return
+    from concurrent.futures import ProcessPoolExecutor
+
+    # Ctrl-C reaches the whole process group, and only this process should act on it.
+    with ProcessPoolExecutor(
+        workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
+    ) as pool:
+        yield pool
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None]]:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console = Console(stderr=True)
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Solving", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+@contextlib.contextmanager
+def exit_status() -> Iterator[None]:
+    """Turns each failure into one message and its status."""
+    try:
+        yield
+    except (InputError, NoSolutionError) as error:
+        bad_input = isinstance(error, InputError)
+        click.echo(f"{'Error' if bad_input else 'No solution'}: {error}", err=True)
+        sys.exit(BAD_INPUT if bad_input else NO_SOLUTION)
+    except KeyboardInterrupt:
+        click.echo("Interrupted.", err=True)
+        sys.exit(INTERRUPTED)
+
+
+@contextlib.contextmanager
+def loading() -> Iterator[None]:
+    """For imports. They make a million objects that never die, and the collector would keep rereading them."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def presents(
+    suffixes: Sequence[str] = TABLES, plot: bool = True, report: bool = True
+) -> Callable[[Command], Command]:
+    """For a command that returns a View: adds --json, -o, --plot and --report, and acts on them."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def presented(
+            as_json: bool,
+            saved: Path | None,
+            picture: Path | None = None,
+            page: Path | None = None,
+            **arguments: Any,
+        ) -> None:
+            from fluidry.blocks import to_terminal
+
+            with exit_status():
+                inputs = [arguments[name] for name in ("case", "file", "points") if arguments.get(name)]
+                for path, allowed in (
+                    (saved, suffixes),
+                    (picture, output.PICTURES),
+                    (page, (".html", ".htm")),
+                ):
+                    if path:
+                        output.check_path(path, allowed, inputs)
+                with contextlib.redirect_stdout(sys.stderr):  # only the result goes to standard output
+                    view = command(**arguments)
+                    if saved:
+                        view.save(saved)
+                    if picture:
+                        output.write_whole(picture, view.plot().to_bytes(picture.suffix[1:].lower()))
+                    if page:
+                        view.report(page)
+                if as_json:
+                    click.echo(view.to_json())
+                else:
+                    to_terminal(view.blocks())
+            if getattr(view, "interrupted", False) or not getattr(view, "passed", True):
+                sys.exit(INTERRUPTED if hasattr(view, "interrupted") else NO_SOLUTION)
+
+        added = [
+            click.option("--json", "as_json", is_flag=True, help="Print only JSON, in SI and on dry basis."),
+            click.option("-o", "--output", "saved", type=_PATH, help=f"Write a file: {', '.join(suffixes)}."),
+            *(
+                [
+                    click.option(
+                        "--plot",
+                        "picture",
+                        type=_PATH,
+                        help=f"Write the main figure: {', '.join(output.PICTURES)}.",
+                    )
+                ]
+                if plot
+                else []
+            ),
+            *(
+                [click.option("--report", "page", type=_PATH, help="Write a self-contained HTML report.")]
+                if report
+                else []
+            ),
+        ]
+        return options(*added)(presented)
+
+    return decorate

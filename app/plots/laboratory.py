@@ -1,0 +1,142 @@
+"""Figures of measurements beside fits."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.constants import R
+
+from fluidry.flowsheets.result_keys import KINDS
+from fluidry.plots.common import (
+    AIR,
+    GREY,
+    HEAT,
+    SOLIDS,
+    Figure,
+    legend_beside,
+    literal,
+    panels,
+    shades,
+    titled,
+)
+from fluidry.properties.quantities import readable
+from fluidry.studies.curve_fitting import RunFit
+from fluidry.studies.fitting import Arrhenius, IsothermFit
+from fluidry.views.tables import label
+
+_MOST_RATE_POINTS = 40
+
+
+def curves(runs: Sequence[RunFit]) -> Figure:
+    figure, (ratio, residual, rate, key) = panels(4)
+    for run, colour in zip(runs, shades(len(runs)), strict=True):
+        best, minutes = run.models[0].name, readable(run.time, "s")
+        time = np.linspace(0, run.time.max(), 300)
+        fitted = run.curve(best, time)
+        ratio.plot(minutes, run.ratio, "o", color=colour, markersize=3)
+        ratio.plot(
+            readable(time, "s"), fitted, color=colour, linewidth=1, label=f"{literal(run.name)}: {best}"
+        )
+        residual.plot(minutes, run.ratio - run.curve(best, run.time), "o", color=colour, markersize=3)
+        means = pd.Series(run.ratio).groupby(run.time).mean()
+        means = means.iloc[:: 1 + len(means) // _MOST_RATE_POINTS]
+        rate.plot(
+            means.rolling(2).mean(),
+            -60 * means.diff() / means.index.to_series().diff(),
+            "o",
+            color=colour,
+            markersize=3,
+        )
+        rate.plot(fitted[3:], -60 * np.gradient(fitted, time)[3:], color=colour, linewidth=1)
+    residual.axhline(0, color=GREY, linewidth=0.8)
+    ratio.set(xlabel=titled("Time", "s"), ylabel=titled("Moisture ratio", ""))
+    residual.set(xlabel=titled("Time", "s"), ylabel=titled("Residual", ""))
+    rate.set(xlabel=titled("Moisture ratio", ""), ylabel=titled("Drying rate", "1/min"))
+    key.set_axis_off()
+    key.legend(
+        *(items[:14] for items in ratio.get_legend_handles_labels()), loc="center", frameon=False, fontsize=8
+    )
+    return figure
+
+
+def arrhenius(runs: Sequence[RunFit], line: Arrhenius) -> Figure:
+    figure, (axis,) = panels(1)
+    kelvins, rates = np.array(
+        [(run.temperature, run.model("sphere").parameters["k"]) for run in runs if run.temperature]
+    ).T
+    ends = np.array([kelvins.min(), kelvins.max()])
+    axis.plot(1000 / kelvins, rates, "o", color=SOLIDS)
+    axis.plot(
+        1000 / ends,
+        line.rate_at_reference * np.exp(line.value / R * (1 / line.reference_temperature - 1 / ends)),
+        color=GREY,
+    )
+    axis.set(xlabel="1000/T (1/K)", ylabel="D/r\u00b2 (1/s)", yscale="log")
+    return figure
+
+
+def isotherms(fits: Sequence[IsothermFit]) -> Figure:
+    from fluidry.studies.isotherm_fitting import equilibrium_moisture  # loads Pyomo
+
+    figure, (moisture, residual) = panels(2, height=3.4)
+    for data, colour in zip(fits, shades(len(fits)), strict=True):
+        best, humidity = data.models[0], readable(data.humidity, "fraction")
+        fitted = equilibrium_moisture(
+            best.name, data.humidity, data.temperature, np.array(list(best.parameters.values()))
+        )
+        moisture.plot(
+            humidity,
+            readable(data.moisture, "db"),
+            "o",
+            color=colour,
+            fillstyle="none",
+            label=literal(data.name),
+        )
+        moisture.plot(humidity, readable(fitted, "db"), "+", color=colour, label=best.name)
+        residual.plot(humidity, readable(data.moisture - fitted, "db"), "o", color=colour, markersize=4)
+    for axis, text in ((moisture, "Equilibrium moisture"), (residual, "Residual")):
+        axis.set(xlabel=titled("Relative humidity", "fraction"), ylabel=titled(text, "db"))
+    legend_beside(figure, moisture)
+    return figure
+
+
+def histories(history: pd.DataFrame, kinds: Mapping[str, str]) -> Figure:
+    figure, axes = panels(len(kinds), height=2.7)
+    minutes = readable(history["time"], "s")
+    for axis, (name, kind) in zip(axes, kinds.items(), strict=True):
+        series, error = readable(history[name], kind), readable(history[f"{name}_uncertainty"], kind)
+        axis.fill_between(minutes, series - error, series + error, color=AIR, alpha=0.2, linewidth=0)
+        axis.plot(minutes, series, color=AIR)
+        axis.set_xlabel(titled("Time", "s"))
+        axis.set_ylabel(titled(label(name), kind), fontsize=9)
+    return figure
+
+
+def parity(points: pd.DataFrame, source: str) -> Figure:
+    """A panel for each quantity, from a table with the columns quantity, published, ours and role."""
+    groups = list(points.groupby(points["quantity"].str.split("[").str[0].to_numpy(), sort=False))
+    figure, axes = panels(len(groups), columns=2 if len(groups) in (2, 4) else 3, height=3.2)
+    for axis, (name, rows) in zip(axes, groups, strict=True):
+        kind = KINDS.get(name, "")
+        for (role, part), style in zip(
+            rows.groupby("role", sort=False),
+            ({"marker": "o", "color": AIR}, {"marker": "x", "color": HEAT}),
+            strict=False,
+        ):
+            axis.plot(
+                readable(part["published"], kind),
+                readable(part["ours"], kind),
+                linestyle="",
+                markersize=4,
+                label=role,
+                **style,
+            )
+        ends = readable(
+            np.array([rows[["published", "ours"]].min().min(), rows[["published", "ours"]].max().max()]), kind
+        )
+        axis.plot(ends, ends, color=GREY, linewidth=0.8, zorder=1)
+        axis.set_title(label(name), fontsize=10)
+        axis.set(xlabel=titled(source.capitalize(), kind), ylabel=titled("Model", kind))
+        axis.locator_params(nbins=5)
+        axis.legend(fontsize=8)
+    return figure

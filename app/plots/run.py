@@ -1,0 +1,273 @@
+"""Figures of one solved case."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fluidry.flowsheets.result import Result
+from fluidry.plots.common import (
+    AIR,
+    GREY,
+    HEAT,
+    SOLIDS,
+    Figure,
+    legend_beside,
+    panels,
+    shades,
+    shown,
+    titled,
+    whole_ticks,
+)
+from fluidry.properties import psychrometrics
+from fluidry.properties.quantities import digits, readable
+from fluidry.solver import vectorize
+
+_humidity_ratio = vectorize(
+    lambda rh, t, p: psychrometrics.humidity_ratio(rh * psychrometrics.condensation_pressure(t), p)
+)
+_WORKABLE = "#d5ead8"
+
+
+def _over_time(result: Result, history: pd.DataFrame) -> Figure:
+    figure, axes = panels(6, height=2.6)
+    count, time = len(result.stages), shown(history, "time")
+    by_stage = {
+        "moisture": ("Moisture", "db"),
+        "solids_temperature": ("Solids", "K"),
+        "air_out_temperature": ("Exhaust", "K"),
+    }
+    by_stage["air_out_humidity_ratio"] = ("Exhaust humidity", "kg/kg")
+    for axis, (name, title) in zip(axes, by_stage.items(), strict=False):
+        for stage, colour in enumerate(shades(count), 1):
+            axis.plot(
+                time,
+                shown(history, f"{name}[{stage}]" if count > 1 else name),
+                color=colour,
+                label=f"stage {stage}",
+            )
+        axis.set_ylabel(titled(*title))
+    for name, text in (
+        ("energy_utilisation", "energy utilisation"),
+        ("air_exergy_efficiency", "air exergy"),
+        ("exergy_efficiency", "exergy"),
+    ):
+        axes[4].plot(time, shown(history, name), label=text)
+    axes[4].set(ylabel=titled("Efficiency", "fraction"), ylim=(0, 105))
+    for name, text in (("exergy_destroyed", "destroyed"), ("air_exergy_loss", "air-exergy loss")):
+        axes[5].plot(time, shown(history, name), label=text)
+    axes[5].set_ylabel(titled("Exergy", "W"))
+    for axis in axes:
+        axis.set_xlabel(titled("Time", "s"))
+    for axis in axes[4:]:
+        axis.legend(
+            fontsize=8,
+            frameon=False,
+            ncols=3,
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            columnspacing=1,
+            handlelength=1.2,
+        )
+    if count > 1:
+        legend_beside(figure, axes[0])
+    return figure
+
+
+def profiles(result: Result) -> Figure:
+    if result.history is not None:
+        return _over_time(result, result.history)
+    figure, (wet, warm, humid) = panels(3, columns=3, height=3.2)
+    if result.profile is not None:
+        table, place, style = result.profile, result.profile["position"], dict[str, Any]()
+        wet.plot(place, readable(table["surface_moisture"], "db"), "--", color=SOLIDS, label="kernel surface")
+    else:
+        table, place, style = result.stages, result.stages.index, {"marker": "o", "markersize": 4}
+        warm.plot(place, shown(table, "air_in_temperature"), color=HEAT, label="air in", **style)
+    wet.axhline(readable(result.streams["moisture"]["feed"], "db"), color=GREY, linestyle=":", label="feed")
+    wet.plot(place, shown(table, "moisture"), color=SOLIDS, label="mean", **style)
+    warm.plot(place, shown(table, "air_out_temperature"), color=AIR, label="air out", **style)
+    warm.plot(place, shown(table, "solids_temperature"), "--", color=SOLIDS, label="solids", **style)
+    humid.plot(place, shown(table, "air_out_humidity_ratio"), color=AIR, label="air out", **style)
+    for axis, title in zip(
+        (wet, warm, humid), (("Moisture", "db"), ("Temperature", "K"), ("Humidity", "kg/kg")), strict=True
+    ):
+        axis.set(
+            xlabel=titled("Stage", "") if result.profile is None else titled("Position", "m"),
+            ylabel=titled(*title),
+        )
+        axis.legend(
+            fontsize=8,
+            frameon=False,
+            ncols=3,
+            loc="lower left",
+            bbox_to_anchor=(-0.1, 1),
+            columnspacing=0.8,
+            handlelength=1.4,
+        )
+        if result.profile is None:
+            whole_ticks(axis, len(table))
+    return figure
+
+
+def psychrometric(result: Result) -> Figure:
+    figure, (axis,) = panels(1, height=4.2)
+    figure.set_figwidth(8)
+    air = result.streams[result.streams["phase"] == "air"]
+    points = pd.DataFrame({"x": shown(air, "temperature"), "y": shown(air, "humidity_ratio")})
+    colours, labelled = shades(len(result.stages)), set()
+    for unit in result.units.index:
+        kind = unit.split()[0]
+        colour, text = (
+            (colours[int(unit.split()[1]) - 1], unit)
+            if kind == "stage"
+            else (GREY, "mixing")
+            if kind == "mixer"
+            else (HEAT, "heating")
+        )
+        for start in points[air["destination"] == unit].to_numpy() if kind != "splitter" else ():
+            end = points[air["source"] == unit].to_numpy()[0]
+            axis.plot(
+                *zip(start, end, strict=True),
+                color=colour,
+                marker="o",
+                markersize=4,
+                markevery=[1],
+                label=None if text in labelled else text,
+            )
+            labelled.add(text)
+    if result.history is not None and len(result.stages) == 1:
+        history = result.history
+        axis.plot(
+            shown(history, "air_out_temperature"),
+            shown(history, "air_out_humidity_ratio"),
+            ":",
+            color=AIR,
+            label="exhaust over time",
+        )
+    axis.plot(*points[air["source"] == ""].to_numpy()[0], "s", color="black", markersize=5, label="ambient")
+    (left, right), top = axis.get_xlim(), 1.15 * axis.get_ylim()[1] + 1
+    left, right = max(left - 8, -20), right + 3
+    celsius = np.linspace(left, right, 400)
+    for share in (1, 0.6, 0.3, 0.1):
+        curve = readable(_humidity_ratio(share, celsius + 273.15, result.case["ambient.pressure"]), "kg/kg")
+        inside = np.logical_and.accumulate((curve >= 0) & (curve <= top))
+        axis.plot(celsius[inside], curve[inside], color=GREY, linewidth=1.2 if share == 1 else 0.5, zorder=1)
+        if inside.any():
+            above = not inside.all()
+            place = (celsius[inside][-1], top if above else curve[-1])
+            axis.annotate(
+                f"{100 * share:.0f} % RH",
+                place,
+                (0, 2) if above else (2, 0),
+                textcoords="offset points",
+                color=GREY,
+                fontsize=7,
+                ha="center" if above else "left",
+                annotation_clip=False,
+            )
+    axis.set(
+        xlim=(left, right),
+        ylim=(-0.02 * top, top),
+        xlabel=titled("Dry-bulb temperature", "K"),
+        ylabel=titled("Humidity ratio", "kg/kg"),
+    )
+    legend_beside(figure, axis)
+    return figure
+
+
+def _bars(axis: Any, supplied: dict[str, float], spent: dict[str, float], title: str) -> None:
+    size = max(map(abs, [*supplied.values(), *spent.values()]))
+    rows = [
+        (name, flow, colour)
+        for side, colour in ((supplied, HEAT), (spent, AIR))
+        for name, flow in side.items()
+        if abs(flow) > 1e-7 * size
+    ]
+    bars = axis.barh(
+        [row[0] for row in rows],
+        [readable(row[1], "W") for row in rows],
+        color=[row[2] for row in rows],
+        height=0.6,
+    )
+    axis.bar_label(bars, [digits(readable(row[1], "W"), 3) for row in rows], padding=3, fontsize=8)
+    axis.use_sticky_edges = False
+    axis.margins(x=0.25)
+    axis.set_xlim(left=None if any(row[1] < 0 for row in rows) else 0)
+    axis.invert_yaxis()
+    axis.set_xlabel(titled(title, "W"))
+
+
+def flows(result: Result) -> Figure:
+    figure, (energy, exergy) = panels(2, height=3.4)
+    units, streams = result.units, result.streams
+    kinds = units.index.str.split().str[0].str.replace("pre", "")
+    side = (streams["destination"] == "").astype(int) - (streams["source"] == "").astype(int)
+    gains = (side * streams["enthalpy_flow"]).groupby(streams["phase"]).sum()
+    heat, power = units["heat"], units["work"].sum()
+    supplied = {
+        "in: heaters": heat[kinds == "heater"].clip(lower=0).sum(),
+        "in: walls": heat[kinds == "stage"].clip(lower=0).sum(),
+        "in: fans": power,
+    }
+    spent = {
+        "to the air": gains["air"],
+        "to the solids": gains.get("solids", 0.0),
+        "lost or cooled": -heat.clip(upper=0).sum(),
+    }
+    _bars(energy, supplied, spent | {"stored in the beds": heat.sum() + power - gains.sum()}, "Energy")
+    figures = result.summary if result.history is None else result.history.iloc[-1]
+    carried, leaving = (
+        streams["exergy_flow"][side < 0].sum(),
+        streams["exergy_flow"][side > 0].groupby(streams["phase"]).sum(),
+    )
+    supplied = {"in: heat": figures["exergy_in"] - power - carried, "in: fans": power, "in: streams": carried}
+    spent = {
+        f"destroyed: {kind}s": flow for kind, flow in units["exergy_destroyed"].groupby(kinds).sum().items()
+    }
+    spent |= {
+        "exhaust": leaving["air"],
+        "product": leaving.get("solids", 0.0),
+        "stored in the beds": units["exergy_stored"].sum(),
+    }
+    _bars(
+        exergy, supplied, spent | {"lost through walls": figures["exergy_in"] - sum(spent.values())}, "Exergy"
+    )
+    return figure
+
+
+def window(result: Result) -> Figure:
+    stages, spouted = result.stages, "spouted" in result.case.features
+    figure, axes = panels(2 if spouted else 1, height=3.0)
+    low, high = stages["minimum_velocity"], stages["terminal_velocity"]
+    axes[0].bar(
+        stages.index,
+        high - low,
+        0.7,
+        low,
+        color=_WORKABLE,
+        label=f"from minimum {'spouting' if spouted else 'fluidization'} to blow-out",
+    )
+    axes[0].plot(stages.index, stages["velocity"], "o", color=AIR, label="operating")
+    axes[0].set_ylabel(titled("Air velocity", "m/s"))
+    if spouted:
+        case, tube = result.case, "tube" in result.case.features
+        deepest = (
+            case["dryer.draft_tube.length"] + case["dryer.draft_tube.gap"]
+            if tube
+            else stages["maximum_depth"]
+        )
+        axes[1].bar(
+            stages.index,
+            deepest,
+            0.7,
+            color=_WORKABLE,
+            label="to the top of the tube" if tube else "spoutable",
+        )
+        axes[1].plot(stages.index, stages["bed_depth"], "o", color=SOLIDS, label="operating")
+        axes[1].set_ylabel(titled("Bed depth", "m"))
+    for axis in axes:
+        axis.set(xlabel=titled("Stage", ""), ylim=(0, None))
+        axis.legend(fontsize=8, frameon=False, ncols=2, loc="lower left", bbox_to_anchor=(0, 1))
+        whole_ticks(axis, len(stages))
+    return figure

@@ -1,0 +1,177 @@
+"""Figures of sweeps, sensitivities and optima."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fluidry.flowsheets.result_keys import result_kind
+from fluidry.plots.common import (
+    AIR,
+    GREY,
+    HEAT,
+    Figure,
+    axis_label,
+    legend_beside,
+    literal,
+    panels,
+    shades,
+    shown,
+    titled,
+    whole_ticks,
+)
+from fluidry.properties.quantities import digits, readable, show_change
+from fluidry.views.tables import kind_of
+
+_MOST_MARKERS = 60
+
+
+def _lines(table: pd.DataFrame, across: str, family: str | None, results: list[str]) -> Figure:
+    figure, axes = panels(len(results))
+    groups = list(table.groupby(family, sort=False)) if family else [("", table)]
+    for axis, name in zip(axes, results, strict=True):
+        for (level, rows), colour in zip(groups, shades(len(groups)) if family else [AIR], strict=True):
+            rows, numeric = rows.sort_values(across), kind_of(across) is not None
+            style = ("o-" if len(rows) <= _MOST_MARKERS else "-") if numeric else "o"
+            place = shown(rows, across) if numeric else [literal(str(cell)) for cell in rows[across]]
+            axis.plot(
+                place, shown(rows, name), style, color=colour, markersize=3.5, label=literal(str(level))
+            )
+            axis.tick_params("x", labelrotation=0 if numeric else 60)
+        axis.set(xlabel=axis_label(across), ylabel=axis_label(name))
+    if family and axes:
+        legend_beside(figure, axes[0], family)
+    return figure
+
+
+def _maps(table: pd.DataFrame, first: str, second: str, results: list[str]) -> Figure:
+    figure, axes = panels(len(results), height=3.4)
+    x, y = shown(table, first), shown(table, second)
+    is_grid = x.nunique() * y.nunique() == len(table) and not table.duplicated([first, second]).any()
+    for axis, name in zip(axes, results, strict=True):
+        z = shown(table, name)
+        known = z.notna()
+        if known.sum() > 3 and is_grid:
+            sheet = pd.DataFrame({"x": x, "y": y, "z": z}).pivot(index="y", columns="x", values="z")
+            painted = axis.contourf(sheet.columns, sheet.index, sheet, levels=12)
+        elif (
+            known.sum() > 3
+            and np.linalg.matrix_rank(np.c_[x[known] / x.abs().max(), y[known] / y.abs().max(), known[known]])
+            == 3
+        ):
+            painted = axis.tricontourf(x[known], y[known], z[known], levels=12)
+        else:
+            painted = axis.scatter(x, y, c=z)
+        figure.colorbar(painted, label=axis_label(name))
+        if not known.all():
+            axis.plot(x[~known], y[~known], "x", color=GREY, markersize=3, rasterized=True)
+            axis.set_title("crosses: no answer", fontsize=8, color=GREY, loc="right")
+        axis.set(xlabel=axis_label(first), ylabel=axis_label(second))
+    return figure
+
+
+def _scatter(table: pd.DataFrame, inputs: list[str], results: list[str]) -> Figure:
+    figure, axes = panels(len(inputs) * len(results), columns=min(len(inputs), 3), height=2.6)
+    for axis, (name, key) in zip(axes, ((name, key) for name in results for key in inputs), strict=True):
+        place = shown(table, key) if kind_of(key) is not None else [literal(str(cell)) for cell in table[key]]
+        axis.plot(place, shown(table, name), ".", color=AIR, markersize=3, rasterized=True)
+        axis.set_xlabel(axis_label(key), fontsize=8)
+        axis.set_ylabel(axis_label(name), fontsize=8)
+    return figure
+
+
+def sweep(table: pd.DataFrame, inputs: list[str], results: list[str]) -> Figure:
+    table = table.dropna(subset=inputs)
+    varied = sorted(
+        [key for key in inputs if table[key].nunique() > 1] or inputs[:1],
+        key=lambda key: kind_of(key) is None,
+    )
+    if len(varied) > 2:
+        return _scatter(table, varied, results[:2])
+    if len(varied) == 2 and kind_of(varied[1]) is not None:
+        return _maps(table, varied[0], varied[1], results)
+    return _lines(table, varied[0], varied[1] if len(varied) == 2 else None, results)
+
+
+def tornado(table: pd.DataFrame, result: str, value: float) -> Figure:
+    figure, (axis,) = panels(1, height=1.2 + 0.32 * len(table))
+    figure.set_figwidth(8)
+    kind = result_kind(result)
+    names = [
+        f"{row.Index} \u00b1{show_change(row.step, kind_of(row.Index) or '')[1:]}"
+        for row in table.itertuples()
+    ]
+    for sign, colour, text in ((1, HEAT, "raised"), (-1, AIR, "lowered")):
+        axis.barh(
+            names,
+            readable(value + sign * table["effect"], kind) - readable(value, kind),
+            0.65,
+            readable(value, kind),
+            color=colour,
+            label=text,
+        )
+    axis.invert_yaxis()
+    axis.set_xlabel(axis_label(result))
+    legend_beside(figure, axis)
+    return figure
+
+
+def sobol(table: pd.DataFrame) -> Figure:
+    figure, (axis,) = panels(1, height=1.2 + 0.6 * len(table))
+    places = np.arange(len(table))
+    for order, offset, colour in (("first_order", -0.18, AIR), ("total_order", 0.18, HEAT)):
+        axis.barh(places + offset, table[order], 0.34, color=colour, label=order.replace("_", " "))
+        axis.hlines(
+            places + offset, table[f"{order}_low"], table[f"{order}_high"], color="black", linewidth=1
+        )
+    axis.set_yticks(places, table.index)
+    axis.invert_yaxis()
+    axis.set_xlabel(titled("Share of the variance", ""))
+    legend_beside(figure, axis)
+    return figure
+
+
+def band(table: pd.DataFrame, along: str | None, result: str) -> Figure:
+    figure, (axis,) = panels(1, height=3.6)
+    low, middle, high = (readable(table[name], result_kind(result)) for name in ("p2.5", "p50", "p97.5"))
+    place: Any = ["all samples"] if along is None else shown(table, along)
+    axis.fill_between(place, low, high, color=AIR, alpha=0.2, linewidth=8 if len(table) == 1 else 0)
+    axis.plot(place, middle, "o-", color=AIR, markersize=3.5)
+    axis.set(xlabel=axis_label(along) if along else "", ylabel=axis_label(result))
+    return figure
+
+
+def by_stages(table: pd.DataFrame, objective: str) -> Figure:
+    figure, (axis,) = panels(1)
+    axis.plot(table["stages"], shown(table, objective), "o-", color=AIR)
+    for stages in table["stages"][table[objective].isna()]:
+        axis.annotate(
+            "infeasible",
+            (stages, 0.5),
+            xycoords=("data", "axes fraction"),
+            rotation=90,
+            ha="center",
+            va="center",
+            color=GREY,
+        )
+    axis.set(xlabel=titled("Stages", ""), ylabel=axis_label(objective))
+    whole_ticks(axis, table["stages"].max(), table["stages"].min())
+    return figure
+
+
+def front(table: pd.DataFrame) -> Figure:
+    figure, (axis,) = panels(1, height=3.8)
+    first, second = table.columns[:2]
+    axis.plot(shown(table, second), shown(table, first), "-", color=GREY)
+    groups = list(table.groupby("dryer.stages")) if "dryer.stages" in table else [(0, table)]
+    for (stages, rows), colour in zip(groups, shades(len(groups)), strict=True):
+        axis.plot(
+            shown(rows, second),
+            shown(rows, first),
+            "o",
+            color=colour,
+            label=digits(stages) if stages else None,
+        )
+    axis.set(xlabel=axis_label(second), ylabel=axis_label(first))
+    legend_beside(figure, axis, "stages")
+    return figure

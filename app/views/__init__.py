@@ -1,0 +1,1 @@
+"""The public functions, whose results can print, plot, report and save themselves."""

@@ -1,0 +1,79 @@
+"""`analyze`, and how its figures and audit are shown."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from fluidry import plots
+from fluidry.blocks import Block, Grid, Line
+from fluidry.flowsheets.result_keys import split_index
+from fluidry.properties.quantities import digits, readable, readable_unit
+from fluidry.studies import analysis
+from fluidry.views.base import View, shown_as
+from fluidry.views.tables import grid, label, sheet, text
+
+if TYPE_CHECKING:
+    from fluidry.plots.common import Figure
+
+_FOLLOWED = (
+    "water_evaporated",
+    "energy_utilisation",
+    "thermal_efficiency",
+    "air_exergy_loss",
+    "air_exergy_efficiency",
+    "heat_transfer_coefficient",
+)
+_REPORTED_ROWS = 60
+
+
+def _kind(name: str) -> str:
+    return analysis.ANALYSIS_KINDS[split_index(name.removesuffix("_uncertainty"))[0]]
+
+
+class Analysis(View, analysis.Analysis):
+    def blocks(self) -> list[Block]:
+        rows = [
+            (
+                label(name),
+                text(self.summary[name], kind),
+                digits(readable(self.summary[f"{name}_uncertainty"], kind), 2),
+                readable_unit(kind),
+            )
+            for name, kind in analysis.ANALYSIS_KINDS.items()
+            if f"{name}_uncertainty" in self.summary
+        ]
+        return [
+            Line(f"Analysis of {self.source}", "title"),
+            *(Line(note, "note") for note in self.reading),
+            Grid(
+                f"At the last row, {text(self.summary['time'], 's')} min",
+                ["", "Value", "Uncertainty", ""],
+                rows,
+            ),
+            Line("Audit", "title"),
+            *(
+                Line(finding, "warning" if "does not close" in finding else "text")
+                for finding in self.findings
+            ),
+        ]
+
+    def details(self) -> list[Block]:
+        rows = self.history.iloc[:: 1 + len(self.history) // _REPORTED_ROWS]
+        return [grid("Over time", rows, {name: label(name) for name in ("time", *_FOLLOWED)}, _kind)]
+
+    def sheets(self) -> dict[str, pd.DataFrame]:
+        return {
+            "history": sheet(self.history, _kind),
+            "audit": pd.DataFrame({"finding": [*self.findings, *self.reading]}),
+        }
+
+    def plot(self) -> "Figure":
+        return plots.laboratory.histories(
+            self.history, {name: _kind(name) for name in _FOLLOWED if name in self.history}
+        )
+
+    def figures(self) -> "dict[str, Figure]":
+        return {"Over time, with one standard uncertainty": self.plot()}
+
+
+analyze = shown_as(Analysis, analysis.analyze)

@@ -1,0 +1,76 @@
+"""`calibrate`, and how its constants and errors are shown."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from fluidry import plots
+from fluidry.blocks import Block, Grid, Line
+from fluidry.flowsheets.result_keys import result_kind
+from fluidry.properties.quantities import show, show_change
+from fluidry.studies import calibration
+from fluidry.views.base import View, shown_as
+from fluidry.views.tables import inputs_grid, kind_of
+
+if TYPE_CHECKING:
+    from fluidry.plots.common import Figure
+
+
+class Calibration(View, calibration.Calibration):
+    """Saved as .toml, it is the calibrated case."""
+
+    SUFFIXES = (*View.SUFFIXES, ".toml")
+
+    def blocks(self) -> list[Block]:
+        constants = []
+        for row in self.parameters.itertuples():
+            start, value, low, high = (
+                show(number, kind_of(row.Index) or "") for number in (row.start, row.value, row.low, row.high)
+            )
+            constants.append(
+                (row.Index, start, value, f"{low} to {high}" if row.identifiable else "not identifiable")
+            )
+        errors = [
+            (name, *(show_change(error, result_kind(name)).lstrip("+") for error in row))
+            for name, row in self.errors[["rmse", "leave_one_out_rmse"]].iterrows()
+        ]
+        return [
+            Line(f"Calibration: {self.case.title}", "title"),
+            *(Line(note, "note") for note in self.reading),
+            Grid("", ["Key", "Start", "Fitted", "95 % interval"], constants),
+            Grid("", ["Result", "RMSE", "Leave-one-out RMSE"], errors),
+            Line(f"{len(self.points)} measurements. Leave-one-out: {self.leave_one_out}.", "note"),
+        ]
+
+    def details(self) -> list[Block]:
+        return [inputs_grid(self.case)]
+
+    def sheets(self) -> dict[str, pd.DataFrame]:
+        return {
+            "points": self.points,
+            "parameters": self.parameters.reset_index(),
+            "errors": self.errors.reset_index(),
+        }
+
+    def _content(self, path: Path) -> str | bytes:
+        return (
+            self.case.to_toml(path.resolve().parent)
+            if path.suffix.lower() == ".toml"
+            else super()._content(path)
+        )
+
+    def plot(self) -> "Figure":
+        """A parity plot of each result."""
+        points = self.points.rename(columns={"result": "quantity", "measured": "published"})
+        both = [
+            points.assign(ours=points[column], role=column.replace("_", " "))
+            for column in ("fitted", "left_out")
+        ]
+        return plots.laboratory.parity(pd.concat(both), "measured")
+
+    def figures(self) -> "dict[str, Figure]":
+        return {"Parity": self.plot()}
+
+
+calibrate = shown_as(Calibration, calibration.calibrate)

@@ -1,0 +1,109 @@
+"""`optimize`, and how an optimum is shown."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from fluidry import plots
+from fluidry.blocks import Block, Grid, Line
+from fluidry.flowsheets.result_keys import result_kind
+from fluidry.properties.quantities import show, show_change
+from fluidry.studies import optimization
+from fluidry.studies.sensitivities import RELATIVE_STEP
+from fluidry.views.base import View, shown_as
+from fluidry.views.run import RunResult
+from fluidry.views.tables import grid, listing, sheet, value_sheet
+
+if TYPE_CHECKING:
+    from fluidry.plots.common import Figure
+
+_WIDEST_TABLE = 10
+
+
+class Optimum(View, optimization.Optimum):
+    """Saved as .toml, it is the best design as a case."""
+
+    SUFFIXES = (*View.SUFFIXES, ".toml")
+    result: RunResult
+
+    def __init__(self, result: RunResult, **fields: object) -> None:
+        vars(self).update(fields, result=RunResult(**vars(result)))
+
+    def _bindings(self) -> Grid:
+        rows = []
+        for limit in self.binding.itertuples():
+            step = 1.0 if limit.kind == "K" else RELATIVE_STEP / 10 * abs(limit.value) or 0.01
+            gain = show_change(limit.worth * step, result_kind(self.objective)).lstrip("+")
+            rows.append(
+                (limit.name, show(limit.value, limit.kind), show_change(step, limit.kind).lstrip("+"), gain)
+            )
+        return Grid(
+            "Binding limits", ["Limit", "At", "Relaxing it by", f"Improves {self.objective} by"], rows
+        )
+
+    @staticmethod
+    def _designs(title: str, table: pd.DataFrame) -> Grid:
+        return grid(
+            title,
+            table,
+            {
+                name: name.replace(".", ".\n", 1).replace("_", "\n", 1)
+                for name in table.columns[:_WIDEST_TABLE]
+            },
+        )
+
+    def blocks(self) -> list[Block]:
+        blocks: list[Block] = [
+            Line(f"Optimum: {self.result.case.title}", "title"),
+            listing("", {self.objective: self.value} | self.inputs),
+        ]
+        blocks.append(self._bindings() if len(self.binding) else Line("No limit binds."))
+        if len(table := self.by_stages) > 1:
+            blocks.append(
+                self._designs("Best design for each stage count", table.drop(columns=["status", "reason"]))
+            )
+            blocks += [
+                Line(f"With {row.stages}: {row.reason}", "note") for row in table.itertuples() if row.reason
+            ]
+        if self.front is not None:
+            blocks.append(self._designs("Pareto front", self.front))
+        return [*blocks, Line("The optimum, simulated afresh", "title"), *self.result.blocks()[1:]]
+
+    def details(self) -> list[Block]:
+        return self.result.details()
+
+    def sheets(self) -> dict[str, pd.DataFrame]:
+        front = {} if self.front is None else {"front": sheet(self.front)}
+        own = {
+            "by_stages": sheet(self.by_stages),
+            "optimum": value_sheet({self.objective: self.value} | self.inputs),
+            "binding": self.binding,
+        }
+        return front | own | self.result.sheets()
+
+    def _content(self, path: Path) -> str | bytes:
+        return (
+            self.result.case.to_toml(path.resolve().parent)
+            if path.suffix.lower() == ".toml"
+            else super()._content(path)
+        )
+
+    def plot(self) -> "Figure":
+        """The Pareto front if there is one, or else the objective by stage count."""
+        return (
+            plots.studies.by_stages(self.by_stages, self.objective)
+            if self.front is None
+            else plots.studies.front(self.front)
+        )
+
+    def figures(self) -> "dict[str, Figure]":
+        own = (
+            {"Best design for each stage count": plots.studies.by_stages(self.by_stages, self.objective)}
+            if len(self.by_stages) > 1
+            else {}
+        )
+        return own | ({} if self.front is None else {"Pareto front": self.plot()}) | self.result.figures()
+
+
+optimize = shown_as(Optimum, optimization.optimize)

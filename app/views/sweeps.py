@@ -1,0 +1,89 @@
+"""`sweep`, and how its table is shown."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from fluidry import plots
+from fluidry.blocks import Block, Line
+from fluidry.flowsheets.result_keys import SUMMARY, result_kind
+from fluidry.properties.errors import InputError
+from fluidry.studies import sweeps
+from fluidry.views.base import View, shown_as
+from fluidry.views.tables import grid, inputs_grid, kind_of, sheet, value_sheet
+
+if TYPE_CHECKING:
+    from fluidry.plots.common import Figure
+
+_SHOWN_ROWS, _REPORTED_ROWS = 25, 500
+
+
+class SweepResult(View, sweeps.SweepResult):
+    #: The results to print and plot. By default, those asked for beyond the summary, and a few of it.
+    shown: tuple[str, ...] = ()
+
+    def _results(self) -> list[str]:
+        extra = [
+            name for name in self.table if name not in (*SUMMARY, *self.inputs) and kind_of(name) is not None
+        ]
+        first = "drying_time" if "batch.target_moisture" in self.case else "product_moisture"
+        names = (
+            self.shown
+            or [*extra, first, "product_temperature", "specific_energy", "exergy_destroyed"][
+                : max(4, len(extra))
+            ]
+        )
+        return [name for name in names if name in self.table]
+
+    def _grid(self, title: str, most: int) -> list[Block]:
+        rows = self.table[[*self.inputs, "status", *self._results()]].head(most)
+        more = len(self.table) - len(rows)
+        headers = {name: name.replace("_", "\n", 1).replace(".", ".\n", 1) for name in rows}
+        return [
+            grid(title, rows, headers),
+            *([Line(f"and {more:,} more rows, which -o writes", "note")] if more else []),
+        ]
+
+    def blocks(self) -> list[Block]:
+        table = self.table
+        counts = ", ".join(f"{count:,} {status}" for status, count in table["status"].value_counts().items())
+        blocks: list[Block] = [
+            Line(f"Sweep: {self.case.title}", "title"),
+            *(Line(note, "note") for note in self.reading),
+        ]
+        blocks += [*self._grid("", _SHOWN_ROWS), Line(f"{len(table):,} points: {counts}")]
+        unsolved = table[table["reason"] != ""]
+        kinds = unsolved["reason"].str.replace(r"[-+]?[\d.]+", "", regex=True).drop_duplicates().head(5)
+        blocks += [Line(f"point {row + 1}: {table['reason'][row]}", "warning") for row in kinds.index]
+        if "warnings" in table and (warned := table["warnings"][table["warnings"] != ""]).size:
+            names = warned.str.split(", ").explode().value_counts()
+            blocks.append(
+                Line(
+                    "points past a limit: " + ", ".join(f"{name} {count:,}" for name, count in names.items()),
+                    "warning",
+                )
+            )
+        return blocks
+
+    def details(self) -> list[Block]:
+        return [
+            *(self._grid("Points", _REPORTED_ROWS) if len(self.table) > _SHOWN_ROWS else []),
+            inputs_grid(self.case),
+        ]
+
+    def sheets(self) -> dict[str, pd.DataFrame]:
+        return {"points": sheet(self.table), "inputs": value_sheet(self.case.values)}
+
+    def plot(self, *results: str) -> "Figure":
+        """Lines for one input, contour maps for two, and scatter plots for more."""
+        for name in results:
+            result_kind(name)
+            if name not in self.table:
+                raise InputError(f"the sweep has no column {name!r}. Ask for it with results=[{name!r}]")
+        return plots.studies.sweep(self.table, self.inputs, list(results) or self._results())
+
+    def figures(self) -> "dict[str, Figure]":
+        return {"Results": self.plot()}
+
+
+sweep = shown_as(SweepResult, sweeps.sweep)

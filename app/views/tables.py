@@ -1,0 +1,107 @@
+"""SI tables for people to read, and for files."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from fluidry.blocks import Grid
+from fluidry.flowsheets.result_keys import KINDS, split_index
+from fluidry.properties.quantities import digits, readable, readable_unit, show, si_unit
+
+if TYPE_CHECKING:
+    from fluidry.flowsheets.case import Case
+
+Kinds = Callable[[str], str | None]
+
+
+def kind_of(name: str) -> str | None:
+    """The kind of quantity of a result or a case key. None for text and for names of neither."""
+    base = split_index(name)[0]
+    if "." not in base:
+        return KINDS.get(base)
+    from fluidry.flowsheets.case import key_of  # needs IDAES, which anything with case keys has loaded
+
+    return key_of(name).kind if key_of(name).numeric else None
+
+
+def label(name: str) -> str:
+    return name if "." in name else name.replace("_", " ").capitalize()
+
+
+def text(cell: Any, kind: str | None = None) -> str:
+    if isinstance(cell, str | bool):
+        return {True: "yes", False: "no"}.get(cell, str(cell)) if isinstance(cell, bool) else cell
+    return digits(float(readable(cell, kind or "")))
+
+
+def grid(
+    title: str, table: pd.DataFrame, headers: Mapping[str, str] | None = None, kinds: Kinds = kind_of
+) -> Grid:
+    """In the units an engineer reads. `headers` chooses the columns and names them."""
+    headers = (
+        {name: label(name) for name in table}
+        if headers is None
+        else {k: v for k, v in headers.items() if k in table}
+    )
+    units = {name: readable_unit(kinds(name) or "") for name in headers}
+    titles = [
+        f"{header}\n{units[name]}" if any(units.values()) else header for name, header in headers.items()
+    ]
+    return Grid(
+        title,
+        titles,
+        list(
+            zip(
+                *([text(cell, kinds(name)) for cell in table[name].tolist()] for name in headers), strict=True
+            )
+        ),
+    )
+
+
+def listing(title: str, values: Mapping[str, float], names: Iterable[str] | None = None) -> Grid:
+    """A row for each value, with its unit."""
+    names = [name for name in names or values if name in values]
+    return Grid(
+        title,
+        ["", "", ""],
+        [
+            (label(name), text(values[name], kind_of(name)), readable_unit(kind_of(name) or ""))
+            for name in names
+        ],
+    )
+
+
+def sheet(table: pd.DataFrame, kinds: Kinds = kind_of) -> pd.DataFrame:
+    """With its SI unit in each header, as `--points` and `calibrate` read them."""
+    table = table if table.index.name is None else table.reset_index()
+    return table.rename(
+        columns=lambda name: f"{name} ({unit})" if (unit := si_unit(kinds(name) or "")) else name
+    )
+
+
+def value_sheet(values: Mapping[str, Any], kinds: Kinds = kind_of) -> pd.DataFrame:
+    rows = [
+        (name, str(list(value)) if isinstance(value, tuple) else value, si_unit(kinds(name) or ""))
+        for name, value in values.items()
+    ]
+    return pd.DataFrame(rows, columns=["name", "value", "unit"], dtype=object)
+
+
+def inputs_grid(case: "Case") -> Grid:
+    def shown(name: str, value: Any) -> str:
+        if isinstance(value, tuple):
+            return ", ".join(shown(name, item) for item in value)
+        return text(value) if (kind := kind_of(name)) is None else show(value, kind, 5)
+
+    def origin(name: str) -> str:
+        if name.startswith("material."):
+            return case.material.entries[name.removeprefix("material.")].origin
+        return "case" if name in case.written else "default"
+
+    rows = [
+        (name, shown(name, value), origin(name))
+        for name, value in sorted(case.values.items())
+        if name != "title"
+    ]
+    return Grid("Inputs", ["Key", "Value", "From"], rows)

@@ -1,0 +1,279 @@
+"""`fluidry calibrate`: fits case or material keys to measurements, through the full model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fluidry.flowsheets.case import ALL_KEYS, Case, CaseLike, key_of, load_case
+from fluidry.flowsheets.result_keys import STAGE, SUMMARY, result_kind, split_index
+from fluidry.properties.errors import InputError, NoSolutionError, unknown
+from fluidry.properties.plain import plain
+from fluidry.properties.quantities import split, to_si, written
+from fluidry.solver import Array
+from fluidry.studies import columns, ranges
+from fluidry.studies.estimation import Estimation, Experiment, Unknown
+from fluidry.studies.keyed_columns import name_in, read_column
+from fluidry.studies.regression import UNIDENTIFIABLE
+from fluidry.studies.tables import Column, Table, TableLike, read_table
+
+MAX_EXPERIMENTS = 2000
+_MOST_TIMES = 200
+_MOST_REFITS = 20  # with more points than this, or for curves, leave-one-out is linearised
+
+
+@dataclass(repr=False)
+class Calibration:
+    #: With the fitted values in it.
+    case: Case
+    #: A row a key, in SI: `start`, `value`, the 95 % interval from `low` to `high`, and `identifiable`.
+    parameters: pd.DataFrame
+    #: A row a measurement: `measured`, `fitted`, and `left_out`, its prediction from a fit to the others.
+    points: pd.DataFrame
+    #: A row a result: `rmse`, `leave_one_out_rmse`, and the `assumed_error` that weighed it.
+    errors: pd.DataFrame
+    leave_one_out: str
+    reading: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        tables = {
+            "parameters": self.parameters.reset_index(),
+            "errors": self.errors.reset_index(),
+            "points": self.points,
+        }
+        return dict(plain(tables | {"leave_one_out": self.leave_one_out, "reading": self.reading}))
+
+
+def _laboratory_result(table: Table, column: Column, stages: int) -> tuple[str, Array] | None:
+    """A column with a header of the kind that `fit` and `analyze` read."""
+    stage, leaving = columns.stage_of(column) or stages, columns.has(column, "outlet", "out", "exhaust")
+    if columns.is_moisture(column) and not columns.has(column, "feed", "equilibrium", "mr"):
+        return f"moisture[{stage}]", columns.moisture(table, column, None)[0]
+    if columns.is_humidity(column) and leaving:
+        return f"air_out_relative_humidity[{stage}]", columns.humidity(table, column, "outlet humidity", None)
+    if (
+        columns.is_temperature(column)
+        and (solids := columns.has(column, "grain", "solids", "product")) | leaving
+    ):
+        name = "solids_temperature" if solids else "air_out_temperature"
+        return f"{name}[{stage}]", columns.measured(
+            table, column, name.replace("_", " "), "K", None, "it with --column"
+        )
+    return None
+
+
+def _read(
+    table: Table, case: Case, meanings: Mapping[str, str]
+) -> tuple[dict[str, Array], dict[str, Array], Array | None]:
+    """The table's inputs, measured results and times, in SI."""
+    named = {table.find(header).number: meaning for header, meaning in meanings.items()}
+    inputs, results, times = {}, {}, None
+    for column in table.columns:
+        text = named.get(column.number, column.header)
+        found = name_in(text, [*ALL_KEYS, *SUMMARY, *STAGE, "time"])
+        if text == "ignore":
+            continue
+        if found is None and column.number in named:
+            raise unknown("key or result", text, [*ALL_KEYS, *SUMMARY, *STAGE, "time", "ignore"])
+        name, unit = found or ("", "")
+        if column.number in named and not unit:
+            unit = _unit_of_header(column, name)
+        if name == "time" or (not name and columns.is_time(column)):
+            times, of_day = columns.times(table, column, (unit or None) if column.number in named else None)
+            times = times - (np.nanmin(times) if of_day else 0)
+        elif name and not (name in STAGE and column.number not in named and columns.stage_of(column)):
+            is_input = split_index(name)[0] in ALL_KEYS
+            name = f"{name}[{case.stages}]" if name in STAGE else name
+            numbers, problems = read_column(
+                table, column, name, key_of(name).kind if is_input else result_kind(name), unit
+            )
+            if problems.any():
+                raise InputError(problems[problems != ""][0])
+            (inputs if is_input else results)[name] = numbers
+        elif result := _laboratory_result(table, column, case.stages):
+            results[result[0]] = result[1]
+        else:
+            table.notes.append(f"{column}: not used. --column says what it is")
+    if not results:
+        raise InputError(
+            f"{table.name} has no measured result. Name a column like 'product_moisture (db)', or use --column"
+        )
+    return inputs, results, times
+
+
+def _unit_of_header(column: Column, name: str) -> str:
+    """For a column that --column names without a unit: the longest end of its header that is one."""
+    kind = (
+        "s"
+        if name == "time"
+        else key_of(name).kind
+        if split_index(name)[0] in ALL_KEYS
+        else result_kind(name)
+    )
+    for start in range(1, len(column.header)):
+        if column.header[start] in " _([" and (found := name_in("x" + column.header[start:], ["x"])):
+            try:
+                to_si(0.0, found[1], kind)
+            except InputError:
+                continue
+            return found[1]
+    return ""
+
+
+def _experiments(table: Table, case: Case, meanings: Mapping[str, str]) -> list[Experiment]:
+    inputs, results, times = _read(table, case, meanings)
+    settings, measured = pd.DataFrame(inputs, index=range(len(table.rows))), pd.DataFrame(results)
+    if times is None:
+        groups = [np.array([row]) for row in np.flatnonzero(measured.notna().any(axis=1))]
+    elif "transient" not in case.features:
+        raise InputError(f"{table.name} has a time column, so the case needs a batch or startup table")
+    else:
+        settings = settings.ffill()
+        rows = np.flatnonzero((times > 0) & measured.notna().any(axis=1))  # the case itself fixes time zero
+        groups = [
+            rows[members]
+            for members in settings.iloc[rows]
+            .assign(all=0)
+            .groupby([*inputs, "all"], sort=False, dropna=False)
+            .indices.values()
+        ]
+    if not 0 < len(groups) <= MAX_EXPERIMENTS:
+        raise InputError(
+            f"{table.name} has {len(groups)} runs with measurements. Calibration takes 1 to {MAX_EXPERIMENTS}"
+        )
+    experiments = []
+    for rows in groups:
+        label = f"row {table.rows[rows[0]]}" if times is None else f"run from row {table.rows[rows[0]]}"
+        try:
+            own = case.with_numbers({key: settings[key].iloc[rows[0]] for key in inputs})
+        except InputError as error:
+            raise InputError(f"{label}: {error}") from None
+        if times is None:
+            experiments.append(Experiment(label, own, measured.iloc[rows[0]].to_dict()))
+        else:
+            rows = rows[np.argsort(times[rows], kind="stable")]
+            block = columns.block_means(np.c_[times[rows], measured.iloc[rows]], _MOST_TIMES)
+            table.notes += [f"{label}: averaged in {_MOST_TIMES} blocks"] if len(rows) > _MOST_TIMES else []
+            experiments.append(
+                Experiment(label, own, dict(zip(results, block[:, 1:].T, strict=True)), block[:, 0])
+            )
+    return experiments
+
+
+def _left_out(estimation: Estimation, constants: Array, fitted: Array) -> tuple[Array, str]:
+    """Each steady point, each of several curves, or each time of a single curve, predicted from the rest."""
+    curves = estimation.experiments[0].times is not None
+    groups = estimation.times if curves and len(estimation.experiments) == 1 else estimation.owner
+    masks = [groups == group for group in np.unique(groups)]
+    predicted = np.full(len(fitted), np.nan)
+    if len(masks) <= _MOST_REFITS and "transient" not in estimation.experiments[0].case.features:
+        for mask in masks:
+            if (~mask).sum() >= len(constants):
+                predicted[mask] = estimation.predict(estimation.fit(constants, ~mask), mask)[0][mask]
+        return predicted, "refitted without each point"
+    residuals, jacobian = estimation.linearize(constants, np.ones(len(fitted), dtype=bool))
+    for mask in masks:
+        if (~mask).sum() >= len(constants):
+            shift = np.linalg.lstsq(jacobian[~mask], -residuals[~mask])[0]
+            predicted[mask] = fitted[mask] + estimation.sigma[mask] * (jacobian[mask] @ shift)
+    return predicted, "linearised about the fit"
+
+
+def _difference(name: str, value: Any) -> float:
+    """A measurement error in SI, in which 1 degC is 1 K."""
+    try:
+        number, unit = split(value)
+        size = float(to_si(number, unit, result_kind(name)) - to_si(0.0, unit, result_kind(name)))
+    except InputError as error:
+        raise InputError(f"the error of {name}, {value!r}: {error}") from None
+    if size <= 0:
+        raise InputError(f"the error of {name}, {value!r}: it must be above 0")
+    return size
+
+
+def calibrate(
+    case: CaseLike,
+    data: TableLike,
+    keys: Sequence[str] | Mapping[str, ranges.Spec | None],
+    *,
+    columns: Mapping[str, str] | None = None,
+    errors: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    **file_options: Any,
+) -> Calibration:
+    """Fits `keys`, which may map to bounds, to a table of steady points or of curves against time.
+
+    A column is named for a case key (an input of that row) or a result (a measurement), with its unit.
+    `columns` says what other headers mean, and `errors` gives the measurement error of a result.
+    """
+    spans = (
+        dict(keys) if isinstance(keys, Mapping) else dict.fromkeys([keys] if isinstance(keys, str) else keys)
+    )
+    if not spans:
+        raise InputError("name at least one key to --fit, such as material.diffusivity")
+    loaded, table = load_case(case, overrides), read_table(data, **file_options)
+    experiments = _experiments(table, loaded, columns or {})
+    given = {name: _difference(name, value) for name, value in (errors or {}).items()}
+    sigma = {
+        name: given[key]
+        for name in experiments[0].measured
+        for key in (split_index(name)[0], name)
+        if key in given
+    }
+    unknowns = [
+        Unknown(key, bounds=None if span is None else ranges.bounds(key, span)) for key, span in spans.items()
+    ]
+    estimation = Estimation(experiments, unknowns, sigma)
+    if len(estimation.measured) < len(unknowns):
+        raise InputError(f"{len(estimation.measured)} measurements cannot fix {len(unknowns)} keys")
+    constants = estimation.fit_and_weigh()
+    fitted, _, problems = estimation.predict(constants)
+    if problems:
+        raise NoSolutionError(f"with the best constants, {problems[0]}")
+    low, high = estimation.intervals(constants)
+    parameters = pd.DataFrame(
+        {"start": estimation.start, "value": constants, "low": low, "high": high}, pd.Index(spans, name="key")
+    )
+    parameters["identifiable"] = high - low < 2 * UNIDENTIFIABLE * abs(constants)
+    left_out, method = _left_out(estimation, constants, fitted)
+    points = pd.DataFrame(
+        {
+            "point": [experiments[i].label for i in estimation.owner],
+            "time": estimation.times,
+            "result": estimation.names,
+        }
+    )
+    points = points.dropna(axis=1, how="all").assign(
+        measured=estimation.measured, fitted=fitted, left_out=left_out
+    )
+    squares = (
+        pd.DataFrame(
+            {
+                "rmse": fitted - estimation.measured,
+                "leave_one_out_rmse": left_out - estimation.measured,
+                "assumed_error": estimation.sigma,
+            }
+        )
+        ** 2
+    )
+    scores = squares.groupby(points["result"], sort=False).mean() ** 0.5
+    return Calibration(
+        loaded.updated(_as_written(parameters["value"], table.name)),
+        parameters,
+        points,
+        scores,
+        method,
+        table.notes,
+    )
+
+
+def _as_written(values: pd.Series, source: str) -> dict[str, Any]:
+    changes: dict[str, Any] = {}
+    for key, number in values.items():
+        kind = key_of(str(key)).kind
+        value = written(round(number) if kind == "count" else float(f"{number:.8g}"), kind)
+        fitted = {"value": value, "origin": "fitted", "source": f"fluidry calibrate, on {source}"}
+        changes[str(key)] = fitted if str(key).startswith("material.") else value
+    return changes

@@ -1,0 +1,74 @@
+"""The convergence study: random cases from a cold start, with every answer audited."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fluidry.flowsheets.case import Case, load_case
+from fluidry.flowsheets.pool import SimulatorPool
+from fluidry.flowsheets.result import Result, run_case
+from fluidry.flowsheets.simulator import FAILED, INFEASIBLE, SOLVED
+from fluidry.properties.errors import NoSolutionError
+from fluidry.solver import ConvergenceError
+from fluidry.studies.random_cases import random_case
+
+UNPHYSICAL = "unphysical"
+_STEADY_CLOSURE, _TRANSIENT_CLOSURE = 1e-8, 1e-5
+
+
+def breaches(result: Result) -> Iterator[str]:
+    """Each way in which an answer breaks a balance, a bound, saturation or the second law."""
+    stages, units = result.stages, result.units
+    closure = _STEADY_CLOSURE if result.history is None else _TRANSIENT_CLOSURE
+    for name in ("water_balance_error", "energy_balance_error"):
+        if not result.summary[name] <= closure:
+            yield f"{name} is {result.summary[name]:.2g}"
+    tables = [
+        table for table in (stages, result.streams, result.history, result.profile) if table is not None
+    ]
+    for table in tables:
+        if (table.filter(regex="relative_humidity") > 1 + 1e-6).any(axis=None):
+            yield "air is above saturation"
+        if (table.filter(regex="moisture|humidity_ratio|holdup|dry_flow") < -1e-9).any(axis=None):
+            yield "an amount is negative"
+    if not np.isfinite(stages.to_numpy()).all():
+        yield "a stage result is not finite"
+    noise = 1e-7 * (abs(result.summary["exergy_in"]) + units["exergy_destroyed"].abs().sum())
+    if (units["exergy_destroyed"] < -noise).any():
+        yield f"{units['exergy_destroyed'].idxmin()} creates {-units['exergy_destroyed'].min():.3g} W of exergy"
+    if (
+        abs(units["exergy_destroyed"] - result.case["ambient.temperature"] * units["entropy_generation"])
+        > 10 * noise
+    ).any():
+        yield "exergy destroyed is not T0 times the entropy generated"
+
+
+def outcome(case: Case, pool: SimulatorPool) -> tuple[str, str]:
+    """Solved, infeasible with a physical reason, failed to converge, or unphysical."""
+    try:
+        broken = list(breaches(run_case(case, pool.get(case))))
+    except NoSolutionError as error:
+        return FAILED if isinstance(error.__cause__, ConvergenceError) else INFEASIBLE, str(error)
+    return (UNPHYSICAL, "; ".join(broken)) if broken else (SOLVED, "")
+
+
+def convergence_study(
+    count: int, seed: int, progress: Callable[[int, int], None] | None = None
+) -> pd.DataFrame:
+    """A row a case. Case i is `random_case(numpy.random.default_rng([seed, i]))`."""
+    cases = {i: load_case(random_case(np.random.default_rng([seed, i]))) for i in range(count)}
+    pool, rows = SimulatorPool(), dict[int, dict[str, Any]]()
+    for i in sorted(cases, key=lambda i: repr(cases[i].structure())):  # so that each structure compiles once
+        status, reason = outcome(cases[i], pool)
+        rows[i] = {
+            "layout": cases[i].title,
+            "material": cases[i].material.name,
+            "stages": cases[i].stages,
+            "status": status,
+            "reason": reason,
+        }
+        if progress:
+            progress(len(rows), count)
+    return pd.DataFrame.from_dict(rows, orient="index").sort_index().rename_axis("case")

@@ -1,0 +1,257 @@
+"""One smooth optimisation: a fixed structure, continuous keys in a box, and inequality constraints.
+
+The solver keeps the flowsheet converged and gives exact gradients, so SLSQP sees only the design keys.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize, nnls
+from scipy.stats import qmc
+
+from fluidry.flowsheets.case import Case, key_of
+from fluidry.flowsheets.result_keys import STEP_PEAK, result_kind
+from fluidry.flowsheets.simulator import Simulator
+from fluidry.flowsheets.transient import TransientSimulator
+from fluidry.properties.quantities import show
+from fluidry.solver import Array
+
+_INSIDE = 1e-7  # the search stays this far inside each constraint, so that a fresh solve meets it too
+_BINDING = 1e-5
+_NO_ANSWER = 1e3
+_SAMPLE, _TRANSIENT_SAMPLE, _STARTS = 128, 16, 3
+
+
+class Goal(NamedTuple):
+    result: str
+    #: 1 to minimise and -1 to maximise.
+    sign: float
+
+
+class Requirement(NamedTuple):
+    result: str
+    #: 1 for "at least" and -1 for "at most".
+    sign: float
+    bound: float
+
+
+class Binding(NamedTuple):
+    """A limit that holds the optimum back. `worth` is the objective's gain per SI unit of relaxing it."""
+
+    name: str
+    kind: str
+    value: float
+    worth: float
+
+
+@dataclass
+class Candidate:
+    shares: Array
+    objective: float
+    #: The worst constraint, in shares of its size. It is 0 where all hold.
+    violation: float
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return self.violation, self.objective
+
+
+class DesignProblem:
+    """Points are shares of each key's range, which is logarithmic where it spans over a decade."""
+
+    def __init__(
+        self,
+        simulator: Simulator,
+        case: Case,
+        box: Mapping[str, tuple[float, float]],
+        goal: Goal,
+        requirements: Sequence[Requirement],
+    ) -> None:
+        self.simulator, self.case, self.box, self.goal = simulator, case, dict(box), goal
+        self.keys = list(box)
+        self._origin, self._directions = simulator.parameters(case), simulator.directions(self.keys)
+        self._low, self._high = np.array(list(box.values())).reshape(-1, 2).T
+        self._logarithmic = (self._low > 0) & (self._high > 10 * self._low)
+        verdicts = simulator.verdicts
+        self._limits = [
+            i
+            for i, limit in enumerate(verdicts.limits)
+            if limit.severity != "warning" and limit.name != "grain_temperature"
+        ]
+        if "limits.grain_temperature" in case:
+            requirements = [
+                *requirements,
+                Requirement("max_solids_temperature", -1, case["limits.grain_temperature"]),
+            ]
+        self.requirements = [part for requirement in requirements for part in self._smooth_parts(requirement)]
+        self._names = [goal.result, *(requirement.result for requirement in self.requirements)]
+        self.labels = [f"{r.result} {'>=' if r.sign > 0 else '<='}" for r in self.requirements]
+        self.labels += [f"{verdicts.limits[i].name} ({verdicts.places[i]})" for i in self._limits]
+        self._kinds = [result_kind(r.result) for r in self.requirements] + [
+            verdicts.limits[i].kind for i in self._limits
+        ]
+        self._signs = np.r_[[r.sign for r in self.requirements], verdicts.signs[self._limits]]
+        self._sizes, self._objective_size = np.ones(len(self.labels)), 1.0
+
+    def _smooth_parts(self, requirement: Requirement) -> list[Requirement]:
+        """A limit on a maximum has corners. One limit for each stage, or step of a schedule, has none."""
+        if requirement.result != "max_solids_temperature" or requirement.sign > 0:
+            return [requirement]
+        if isinstance(self.simulator, TransientSimulator) and self.simulator.steps > 1:
+            names = [f"{STEP_PEAK}[{step + 1}]" for step in range(self.simulator.steps)]
+        else:
+            names = [f"peak_temperature[{stage + 1}]" for stage in range(self.case.stages)]
+        return [requirement._replace(result=name) for name in names]
+
+    def numbers(self, shares: Array) -> Array:
+        """The keys' values in SI."""
+        with np.errstate(all="ignore"):
+            numbers = np.where(
+                self._logarithmic,
+                self._low * (self._high / self._low) ** shares,
+                self._low + shares * (self._high - self._low),
+            )
+        return np.clip(numbers, self._low, self._high)
+
+    def shares(self, numbers: Array) -> Array:
+        with np.errstate(all="ignore"):
+            shares = np.where(
+                self._logarithmic,
+                np.log(numbers / self._low) / np.log(self._high / self._low),
+                (numbers - self._low) / (self._high - self._low),
+            )
+        return np.clip(np.nan_to_num(shares), 0, 1)
+
+    def _stretch(self, shares: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return np.where(
+                self._logarithmic,
+                self.numbers(shares) * np.log(self._high / self._low),
+                self._high - self._low,
+            )
+
+    def _sides(self, values: Array, limits: Array, slopes: bool) -> tuple[Array, Array]:
+        """Each constraint's value and its bound, or the derivatives of those."""
+        held, bounds = (half[..., self._limits] for half in np.split(limits, 2, axis=-1))
+        fixed = np.broadcast_to(
+            [0.0 if slopes else r.bound for r in self.requirements], values[..., 1:].shape
+        )
+        return np.concatenate([values[..., 1:], held], axis=-1), np.concatenate([fixed, bounds], axis=-1)
+
+    def _evaluate(self, shares: Array, slopes: bool = False) -> tuple[Array, Array, Array]:
+        """The objective and each constraint's value and bound: by point, or for one point by key."""
+        p = self.simulator.points(self._origin, self.keys, self.numbers(shares))
+        found = self.simulator.evaluate(
+            p, self._names, self._directions * self._stretch(shares)[0, :, None] if slopes else None
+        )
+        values, limits = (
+            (found.value_slopes[0], found.limit_slopes[0]) if slopes else (found.values, found.limits)
+        )
+        return (self.goal.sign * values[:, 0], *self._sides(values, limits, slopes))
+
+    def _scaled(self, shares: Array, slopes: bool = False) -> Array:
+        """The objective and then the margins, along the last axis."""
+        objective, held, bounds = self._evaluate(shares, slopes)
+        scaled = np.c_[objective / self._objective_size, self._signs * (held - bounds) / self._sizes]
+        return np.where(
+            np.isfinite(scaled),
+            scaled,
+            0.0 if slopes else np.r_[_NO_ANSWER, np.full(len(self.labels), -_NO_ANSWER)],
+        )
+
+    def _candidates(self, shares: Array) -> list[Candidate]:
+        return [
+            Candidate(
+                point, row[0] * self._objective_size, max(0.0, -row[1:].min(), float(row[0] == _NO_ANSWER))
+            )
+            for point, row in zip(shares, self._scaled(shares), strict=True)
+        ]
+
+    def _descend(self, start: Array) -> Candidate:
+        kept: dict[tuple[bool, bytes], Array] = {}
+
+        def at(shares: Array, slopes: bool) -> Array:
+            if (slopes, shares.tobytes()) not in kept:
+                kept[slopes, shares.tobytes()] = self._scaled(shares[None], slopes)
+            return kept[slopes, shares.tobytes()]
+
+        margins = {
+            "type": "ineq",
+            "fun": lambda s: at(s, False)[0, 1:] - _INSIDE,
+            "jac": lambda s: at(s, True)[:, 1:].T,
+        }
+        found = minimize(
+            lambda s: at(s, False)[0, 0],
+            start,
+            jac=lambda s: at(s, True)[:, 0].copy(),
+            method="SLSQP",
+            bounds=[(0, 1)] * len(start),
+            constraints=[margins],
+            options={"ftol": 1e-9, "maxiter": 60},
+        )
+        return self._candidates(np.clip(found.x, 0, 1)[None])[0]
+
+    def solve(self, hints: Sequence[Array] = (), explore: bool = True) -> Candidate:
+        """The best of local searches from the hints (in SI) and from the best points of a sample of the box."""
+        own = np.array([self._origin[self.simulator.places(key)[0]] for key in self.keys])
+        points = np.array([self.shares(numbers) for numbers in (*hints, own)])
+        if explore and self.keys:
+            count = _TRANSIENT_SAMPLE if "transient" in self.case.features else _SAMPLE
+            points = np.r_[points, qmc.Sobol(len(self.keys), rng=0).random(count)]
+        objective, held, bounds = self._evaluate(points)
+        sizes = np.ma.median(
+            np.ma.masked_invalid(np.c_[abs(objective), (abs(held) + abs(bounds)) / 2]), axis=0
+        ).filled(1.0)
+        sizes[1:][np.array(self._kinds) == "K"] /= 10  # temperatures vary by little of their size
+        self._objective_size, self._sizes = sizes[0] or 1.0, np.where(sizes[1:] > 0, sizes[1:], 1.0)
+        tried = self._candidates(points)
+        ranked = sorted(tried[len(hints) :], key=lambda candidate: candidate.rank)
+        starts = [*tried[: len(hints)], *ranked][: _STARTS if explore else 1] if self.keys else []
+        return min(
+            [*tried, *(self._descend(start.shares) for start in starts)], key=lambda candidate: candidate.rank
+        )
+
+    def bindings(self, best: Candidate) -> list[Binding]:
+        """From the multipliers of the optimality conditions."""
+        if not self.keys:
+            return []
+        point = best.shares[None]
+        slopes, bounds, stretch = (
+            self._scaled(point, True),
+            self._evaluate(point)[2][0],
+            self._stretch(point)[0],
+        )
+        active = np.flatnonzero(self._scaled(point)[0, 1:] < _BINDING)
+        limits = [
+            (self.labels[i], self._kinds[i], bounds[i], self._sizes[i], slopes[:, 1 + i]) for i in active
+        ]
+        for i, (key, share) in enumerate(zip(self.keys, best.shares, strict=True)):
+            if min(share, 1 - share) < _BINDING and stretch[i]:
+                side, end, sign = (">=", self._low[i], 1) if share < 0.5 else ("<=", self._high[i], -1)
+                limits.append(
+                    (f"{key} {side}", key_of(key).kind, end, stretch[i], sign * np.eye(len(self.keys))[i])
+                )
+        if not limits:
+            return []
+        multipliers = nnls(np.array([limit[4] for limit in limits]).T, slopes[:, 0])[0]
+        return [
+            Binding(name, kind, float(value), float(multiplier * self._objective_size / size))
+            for (name, kind, value, size, _), multiplier in zip(limits, multipliers, strict=True)
+            if multiplier > 1e-9
+        ]
+
+    def worst(self, candidate: Candidate) -> str:
+        """What a point that is not feasible breaks most."""
+        p = self.simulator.points(self._origin, self.keys, self.numbers(candidate.shares[None]))
+        found = self.simulator.evaluate(p, self._names)
+        if found.reasons[0] or not np.isfinite(found.values[0, 0]):
+            return str(found.reasons[0]) or f"{self.goal.result} is undefined"
+        index = int(self._scaled(candidate.shares[None])[0, 1:].argmin())
+        if index >= len(self.requirements):
+            return self.simulator.verdicts.message(
+                self._limits[index - len(self.requirements)], found.limits[0]
+            )
+        kind, requirement = self._kinds[index], self.requirements[index]
+        return f"{self.labels[index]} {show(requirement.bound, kind)} is missed, at {show(found.values[0, 1 + index], kind)}"

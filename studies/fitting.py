@@ -1,0 +1,243 @@
+"""`fluidry fit`: drying curves or equilibrium data to constants, and those to a material. Needs no IDAES."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import tomli_w
+from scipy.constants import R
+
+from fluidry.properties.errors import InputError, unknown
+from fluidry.properties.keys import Key
+from fluidry.properties.plain import plain
+from fluidry.studies import columns
+from fluidry.studies.curve_fitting import RunFit, fit_curve
+from fluidry.studies.curve_models import MODELS, Array
+from fluidry.studies.drying_data import (
+    Layout,
+    given_temperatures,
+    moisture_series,
+    read_curves,
+    temperature_column,
+)
+from fluidry.studies.regression import ModelFit, half_widths
+from fluidry.studies.tables import Table, TableLike, read_table
+
+_MOISTURE, _SIZE = Key("db", "", low=0, high=100), Key("m", "", low=1e-6, high=1)
+_LEAST_TEMPERATURE_SPAN = 2.0  # K
+
+
+@dataclass
+class IsothermFit:
+    name: str
+    humidity: Array
+    temperature: Array
+    moisture: Array
+    models: list[ModelFit]
+
+
+@dataclass
+class Arrhenius:
+    """The line through the sphere series' k of the runs. With two runs it has no interval."""
+
+    value: float  # J/mol
+    interval: tuple[float, float]
+    reference_temperature: float
+    rate_at_reference: float
+
+
+@dataclass(repr=False)
+class FitResult:
+    source: str
+    runs: list[RunFit] = field(default_factory=list)
+    isotherms: list[IsothermFit] = field(default_factory=list)
+    activation_energy: Arrhenius | None = None
+    diameter: float | None = None
+    #: How the file and its columns were read.
+    reading: list[str] = field(default_factory=list)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each constant of each model."""
+        sets: list[RunFit | IsothermFit] = [*self.runs, *self.isotherms]
+        return pd.DataFrame(
+            {"run": data.name, "model": model.name, "rank": rank, "constant": name, "value": number}
+            | dict(zip(("low", "high"), model.intervals[name], strict=True))
+            | {
+                "identifiable": name not in model.unidentifiable,
+                "rmse": model.rmse,
+                "r2": model.r2,
+                "aicc": model.aicc,
+            }
+            for data in sets
+            for rank, model in enumerate(data.models, 1)
+            for name, number in model.parameters.items()
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        def listed(data: Any, *names: str) -> dict[str, Any]:
+            return {name: getattr(data, name) for name in names} | {
+                "models": [vars(model) for model in data.models]
+            }
+
+        runs = [
+            listed(run, "name", "temperature", "initial_moisture", "equilibrium_moisture", "notes")
+            for run in self.runs
+        ]
+        energy = self.activation_energy and vars(self.activation_energy)
+        isotherms = [listed(data, "name") for data in self.isotherms]
+        return dict(
+            plain(
+                {"runs": runs, "activation_energy": energy, "isotherms": isotherms, "reading": self.reading}
+            )
+        )
+
+    def material(self, base: str | Path, name: str = "fitted") -> str:
+        """A material file with the fitted values, and the rest borrowed from `base`, a library name or a file."""
+        from fluidry.properties.materials import (
+            FORMAT,
+            load_material,
+        )  # loads Pyomo, which a plain fit does without
+
+        inherited = load_material(base)
+        if not inherited.diffusive:
+            raise InputError(f"--base {base}: choose a material with diffusion kinetics, such as wheat")
+        values = self._isotherm_values() if self.isotherms else self._kinetic_values(inherited["diameter"])
+        table: dict[str, Any] = {"format": FORMAT, "name": name}
+        for key, entry in inherited.updated(values).entries.items():
+            borrowed = (
+                key not in values
+                and entry.origin not in ("assumed", "user")
+                and not str(base).endswith(".toml")
+            )
+            source = f"{inherited.name}: {entry.source}" if borrowed else entry.source
+            table[key] = {
+                "value": entry.written,
+                "origin": "borrowed" if borrowed else entry.origin,
+                "source": source,
+            }
+            table[key] |= {"range": [f"{kelvin:g} K" for kelvin in entry.range]} if entry.range else {}
+        return tomli_w.dumps(table)
+
+    def _fitted(self, value: Any, kelvins: Sequence[float] = ()) -> dict[str, Any]:
+        entry = {"value": value, "origin": "fitted", "source": f"fluidry fit {self.source}"}
+        return entry | (
+            {"range": [f"{min(kelvins):g} K", f"{max(kelvins):g} K"]} if len(set(kelvins)) > 1 else {}
+        )
+
+    def _isotherm_values(self) -> dict[str, Any]:
+        if len(self.isotherms) > 1:
+            raise InputError(
+                f"{self.source} holds {len(self.isotherms)} materials. Choose one with --moisture"
+            )
+        data = self.isotherms[0]
+        best = data.models[0]
+        constants = {f"isotherm_{letter}": self._fitted(number) for letter, number in best.parameters.items()}
+        return {"isotherm": self._fitted(best.name, data.temperature.tolist())} | constants
+
+    def _kinetic_values(self, diameter: float) -> dict[str, Any]:
+        kelvins = [run.temperature for run in self.runs if run.temperature is not None]
+        if len(kelvins) < len(self.runs):
+            raise InputError("a material's diffusivity needs the temperature of each run. Give --temperature")
+        if not all(any(model.name == "sphere" for model in run.models) for run in self.runs):
+            raise InputError("a material's diffusivity comes from the model sphere, which --model left out")
+        values: dict[str, Any] = {"diameter": f"{self.diameter} m"} if self.diameter else {}
+        rate = float(np.exp(np.mean([np.log(run.model("sphere").parameters["k"]) for run in self.runs])))
+        if self.activation_energy:
+            values["activation_energy"] = self._fitted(f"{self.activation_energy.value:.6g} J/mol")
+        values["reference_temperature"] = self._fitted(f"{1 / np.mean(1 / np.array(kelvins)):.6g} K")
+        return values | {
+            "diffusivity": self._fitted(f"{rate * ((self.diameter or diameter) / 2) ** 2:.6g} m2/s", kelvins)
+        }
+
+
+def _arrhenius(runs: list[RunFit]) -> Arrhenius | None:
+    known = [
+        (run.temperature, model.parameters["k"])
+        for run in runs
+        for model in run.models
+        if model.name == "sphere" and run.temperature
+    ]
+    if len(known) < 2 or np.ptp([kelvin for kelvin, _ in known]) < _LEAST_TEMPERATURE_SPAN:
+        return None
+    kelvins, rates = np.array(known).T
+    reference = 1 / np.mean(1 / kelvins)
+    design = np.c_[np.ones(len(known)), (1 / reference - 1 / kelvins) / R]
+    line = np.linalg.lstsq(design, np.log(rates))[0]
+    half = half_widths(design, design @ line - np.log(rates))[1]
+    return Arrhenius(
+        float(line[1]),
+        (float(line[1] - half), float(line[1] + half)),
+        float(reference),
+        float(np.exp(line[0])),
+    )
+
+
+def _equilibria(table: Table, layout: Layout, humidity_ratio: float | str | None) -> list[IsothermFit]:
+    from fluidry.studies import isotherm_fitting  # loads Pyomo and CasADi, which drying curves do without
+
+    temperature = temperature_column(table, layout)
+    if temperature is None:
+        if len(given := given_temperatures(layout)) != 1:
+            raise InputError(
+                f"{table.name} has no time column, so it is read as equilibrium data. Give their --temperature"
+            )
+        temperature = np.full(len(table.rows), given[0])
+    if humidity_ratio is None:
+        column = columns.chosen(table, layout.humidity, filter(columns.is_humidity, table.columns))[0]
+        humidity = columns.humidity(table, column, "relative humidity", layout.humidity_unit)
+    else:
+        humidity = isotherm_fitting.relative_humidity(
+            Key("kg/kg", "", low=0).read("--humidity-ratio", humidity_ratio), temperature
+        )
+    fits = []
+    for column, moisture, is_ratio in moisture_series(table, layout):
+        if is_ratio:
+            raise InputError(f"{column}: an isotherm needs moisture, not a moisture ratio")
+        rows = np.isfinite(humidity + temperature + moisture)
+        data = humidity[rows], temperature[rows], moisture[rows]
+        fits.append(IsothermFit(column.header, *data, isotherm_fitting.fit_isotherms(column.header, *data)))
+    if not fits:
+        raise InputError(f"{table.name}: which column is moisture? Give --moisture and --moisture-unit")
+    return fits
+
+
+def fit(
+    data: TableLike,
+    *,
+    models: Sequence[str] = (),
+    initial_moisture: str | None = None,
+    equilibrium: str = "last",
+    diameter: str | None = None,
+    humidity_ratio: float | str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    **layout: Any,
+) -> FitResult:
+    """Fits drying curves or, in a table with humidity and no time, isotherms.
+
+    `equilibrium` is a moisture, "last" (each run's last reading) or "fit". With `diameter` (a slab's
+    thickness), the diffusion models also give a diffusivity. Other keywords are those of `Layout`.
+    """
+    names = [name.strip().lower().replace("-", "_") for name in models] or list(MODELS)
+    for name in names:
+        if name not in MODELS:
+            raise unknown("model", name, MODELS)
+    initial = None if initial_moisture is None else _MOISTURE.read("--initial-moisture", initial_moisture)
+    final = equilibrium if equilibrium in ("last", "fit") else _MOISTURE.read("--equilibrium", equilibrium)
+    size = None if diameter is None else _SIZE.read("--diameter", diameter)
+    table, choices = read_table(data, sheet, encoding, decimal), Layout(**layout)
+    result = FitResult(table.name, diameter=size, reading=table.notes)
+    timed = choices.time or any(map(columns.is_time, table.columns))
+    if not timed and (
+        humidity_ratio is not None or choices.humidity or any(map(columns.is_humidity, table.columns))
+    ):
+        result.isotherms = _equilibria(table, choices, humidity_ratio)
+    else:
+        result.runs = [fit_curve(curve, names, initial, final, size) for curve in read_curves(table, choices)]
+        result.activation_energy = _arrhenius(result.runs)
+    return result

@@ -1,0 +1,79 @@
+"""Fits each isotherm to equilibrium data, in moisture."""
+
+from functools import partial
+
+import numpy as np
+from scipy.optimize import least_squares
+from scipy.optimize.elementwise import find_root
+
+from fluidry.properties import psychrometrics
+from fluidry.properties.errors import InputError
+from fluidry.properties.isotherms import ISOTHERMS, water_activity
+from fluidry.solver import Array, vectorize
+from fluidry.studies.regression import ModelFit, describe_fit
+
+#: A start near the published constants of cereals, and the size of each constant that may change sign.
+_STARTS: dict[str, tuple[tuple[float, float, float], dict[str, float]]] = {
+    "modified-henderson": ((3e-5, 2.2, 55), {"c": 50}),
+    "chung-pfost": ((0.3, 0.05, 35), {"a": 0.3, "c": 50}),
+    "modified-oswin": ((15, -0.1, 3), {"b": 0.1}),
+    "modified-halsey": ((4, -0.01, 1.8), {"a": 3, "b": 0.01}),
+    "gab": ((8, 15, 0.7), {}),
+}
+_MOST_POINTS = 2000
+relative_humidity = vectorize(
+    lambda y, t: psychrometrics.vapour_pressure(y, 101325.0) / psychrometrics.condensation_pressure(t)
+)
+_ACTIVITY = {form: vectorize(partial(water_activity, form)) for form in ISOTHERMS}
+
+
+def equilibrium_moisture(form: str, humidity: Array, temperature: Array, constants: Array) -> Array:
+    """The isotherm solved for moisture. Beyond the isotherm's reach it gives the end of the search."""
+    ends = (np.log(1e-6), np.log(10.0))
+    found = find_root(
+        lambda log, rh, t: _ACTIVITY[form](np.exp(log), t, *constants) - rh,
+        ends,
+        args=(humidity, temperature),
+    )
+    return np.exp(np.where(found.success, found.x, ends[1]))
+
+
+def _fit(form: str, humidity: Array, temperature: Array, moisture: Array) -> ModelFit:
+    start, typical = _STARTS[form]
+    signed = np.array([name in typical for name in "abc"])
+
+    def constants(inner: Array) -> Array:
+        return np.where(signed, inner, np.exp(np.clip(inner, -40, 40)))
+
+    def predict(numbers: Array) -> Array:
+        return equilibrium_moisture(form, humidity, temperature, numbers)
+
+    inner = np.where(signed, start, np.log(np.abs(start)))
+    scale = [typical.get(name, 1.0) for name in "abc"]
+    # The isotherm gives humidity directly, so a fit in humidity is a cheap start for the one in moisture.
+    inner = least_squares(
+        lambda v: _ACTIVITY[form](moisture, temperature, *constants(v)) - humidity,
+        inner,
+        x_scale=scale,
+        max_nfev=100,
+    ).x
+    inner = least_squares(
+        lambda v: predict(constants(v)) - moisture, inner, x_scale=scale, gtol=1e-14, max_nfev=40
+    ).x
+    named = dict(zip("abc", constants(inner).tolist(), strict=True))
+    return describe_fit(form, str(ISOTHERMS[form].__doc__), predict, named, moisture, typical)
+
+
+def fit_isotherms(name: str, humidity: Array, temperature: Array, moisture: Array) -> list[ModelFit]:
+    """In order of AICc."""
+    if not 4 <= len(moisture) <= _MOST_POINTS or np.ptp(moisture) == 0:
+        raise InputError(
+            f"{name}: an isotherm needs 4 to {_MOST_POINTS} points of differing moisture, and it has {len(moisture)}"
+        )
+    if not ((humidity > 0) & (humidity < 1)).all():
+        raise InputError(f"{name}: relative humidity must lie between 0 and 100 %, without those ends")
+    with np.errstate(all="ignore"):
+        return sorted(
+            (_fit(form, humidity, temperature, moisture) for form in ISOTHERMS),
+            key=lambda m: (m.aicc, m.rmse),
+        )

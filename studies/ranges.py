@@ -1,0 +1,111 @@
+"""The values that a study gives a key: "40:80:9 degC", "40:80 degC", "40,50,60 degC", or a list."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.stats import qmc
+
+from fluidry.flowsheets.case import key_of
+from fluidry.properties.errors import InputError
+from fluidry.properties.quantities import NUMBER, parse
+from fluidry.solver import Array
+
+MAX_POINTS = 1_000_000
+_DEFAULT_COUNT = 11
+Spec = str | Sequence[Any] | Array
+
+
+def check_size(count: float) -> None:
+    if not 1 <= count <= MAX_POINTS:
+        raise InputError(f"that is {count:,.0f} points. A study takes 1 to {MAX_POINTS:,}")
+
+
+def _items(spec: Spec, separator: str) -> list[Any]:
+    """A unit at the end serves the items that have none."""
+    if not isinstance(spec, str):
+        return np.asarray(spec, dtype=object).ravel().tolist()
+    items = [item.strip() for item in spec.split(separator)]
+    unit = re.sub(rf"^{NUMBER}\s*", "", items[-1]) if re.match(NUMBER, items[-1]) else ""
+    return [f"{item} {unit}".strip() if re.fullmatch(NUMBER, item) else item for item in items]
+
+
+def _numbers(key: str, spec: Spec, items: Sequence[Any]) -> list[float]:
+    try:
+        return [parse(item, key_of(key).kind) for item in items]
+    except InputError as error:
+        raise InputError(f"{key} = {spec!r}: {error}") from None
+
+
+def bounds(key: str, spec: Spec) -> tuple[float, float]:
+    """The ends of a range, in SI and within what the key allows."""
+    items = _items(spec, ":")
+    if not key_of(key).numeric or len(items) != 2:
+        raise InputError(f"{key} = {spec!r}: give a numeric key its two ends, like '40:80 degC'")
+    low, high = (key_of(key).read(key, item) for item in items)
+    if low > high:
+        raise InputError(f"{key} = {spec!r}: the lower end must come first")
+    return low, high
+
+
+def values(key: str, spec: Spec) -> Array:
+    """In SI. A value outside the key's range is kept, so that its row can say so."""
+    described = key_of(key)
+    if not described.numeric:
+        return np.array([described.read(key, item) for item in _items(spec, ",")], dtype=object)
+    if not isinstance(spec, str) or ":" not in spec:
+        return np.array(_numbers(key, spec, _items(spec, ",")))
+    items = _items(spec, ":")
+    if len(items) not in (2, 3) or (len(items) == 3 and not re.match(r"\d+(\s|$)", items[2])):
+        raise InputError(f"{key} = {spec!r}: write a range as first:last:count, like '40:80:9 degC'")
+    first, last = _numbers(key, spec, items[:2])
+    whole = described.kind == "count"
+    count = (
+        int(items[2].split()[0])
+        if len(items) == 3
+        else int(abs(last - first)) + 1
+        if whole
+        else _DEFAULT_COUNT
+    )
+    check_size(count)
+    spaced = np.linspace(first, last, count)
+    return np.asarray(pd.unique(spaced.round())) if whole else spaced
+
+
+def grid(vary: Mapping[str, Spec]) -> pd.DataFrame:
+    """Every combination. The last key changes fastest."""
+    axes = {key: values(key, spec) for key, spec in vary.items()}
+    check_size(math.prod(map(len, axes.values())))
+    return pd.DataFrame(
+        dict(zip(axes, (axis.ravel() for axis in np.meshgrid(*axes.values(), indexing="ij")), strict=True))
+    )
+
+
+def from_unit_cube(vary: Mapping[str, Spec], shares: Array) -> pd.DataFrame:
+    """Points from shares of each range. A count, or a list of choices, gets each of its values equally often."""
+    table = {}
+    for (key, spec), share in zip(vary.items(), shares.T, strict=True):
+        if (
+            not key_of(key).numeric
+            or (isinstance(spec, str) and ":" not in spec)
+            or (not isinstance(spec, str) and len(spec) != 2)
+        ):
+            choices = values(key, spec)
+            table[key] = choices[np.minimum((share * len(choices)).astype(int), len(choices) - 1)]
+        else:
+            low, high = bounds(key, spec)
+            whole = key_of(key).kind == "count"
+            table[key] = (
+                np.minimum(np.floor(low + share * (high - low + 1)), high)
+                if whole
+                else low + share * (high - low)
+            )
+    return pd.DataFrame(table)
+
+
+def latin_hypercube(vary: Mapping[str, Spec], samples: int, seed: int) -> pd.DataFrame:
+    check_size(samples)
+    return from_unit_cube(vary, qmc.LatinHypercube(len(vary), rng=seed).random(samples))

@@ -1,0 +1,229 @@
+"""`fluidry sweep`: one case at many points, in one table."""
+
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor, as_completed
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fluidry.flowsheets.case import Case, CaseLike, key_of, load_case
+from fluidry.flowsheets.case_keys import RELATIONS, STRUCTURAL, TUBE_DIAMETER
+from fluidry.flowsheets.pool import SimulatorPool
+from fluidry.flowsheets.result_keys import result_kind, split_index
+from fluidry.flowsheets.simulator import INVALID, SOLVED
+from fluidry.properties.errors import InputError
+from fluidry.properties.plain import plain
+from fluidry.properties.quantities import show
+from fluidry.solver import Array
+from fluidry.studies import ranges
+from fluidry.studies.keyed_columns import read_points
+from fluidry.studies.tables import TableLike, read_table
+
+NOT_RUN = "not run"
+_UNKNOWNS_A_CHUNK = 2000  # stages times points; larger chunks outgrow the processor's cache
+_RUNS_A_CHUNK = 10
+Progress = Callable[[int, int], None]
+
+# A worker keeps its compiled models between chunks. Pyomo and CasADi are not thread-safe.
+_WORKER_POOL, _WORKER_LOCK = SimulatorPool(), threading.Lock()
+
+
+@dataclass(repr=False)
+class SweepResult:
+    """`table` has a row a point, in SI: inputs, `status`, `reason`, results and the names of any `warnings`.
+
+    The status is solved, infeasible (the dryer cannot work), invalid (bad input), failed or not run.
+    Only a solved row has results.
+    """
+
+    case: Case
+    inputs: list[str]
+    table: pd.DataFrame
+    interrupted: bool = False
+    reading: list[str] = field(default_factory=list)
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(
+            plain(
+                {
+                    "inputs": self.inputs,
+                    "interrupted": self.interrupted,
+                    "reading": self.reading,
+                    "rows": self.table,
+                }
+            )
+        )
+
+
+class _Chunk(NamedTuple):
+    rows: Array
+    case: Case
+    keys: list[str]
+    numbers: Array
+
+
+def _solve(pool: SimulatorPool, chunk: _Chunk, extra: Sequence[str]) -> tuple[Array, dict[str, Array]]:
+    simulator = pool.get(chunk.case)
+    # A stage that this structure lacks leaves its column empty.
+    present = [name for name in extra if int(split_index(name)[1] or 0) <= chunk.case.stages]
+    names = list(dict.fromkeys([*chunk.case.specs.values(), *simulator.accounts.summary, *present]))
+    found = simulator.evaluate(
+        simulator.points(simulator.parameters(chunk.case), chunk.keys, chunk.numbers), names
+    )
+    solved = found.status == SOLVED
+    columns = dict(zip(names, np.where(solved, found.values.T, np.nan), strict=True))
+    warnings = np.where(solved, simulator.verdicts.warning_names(found.limits), "")
+    return chunk.rows, {"status": found.status, "reason": found.reasons, **columns, "warnings": warnings}
+
+
+def _solve_on_worker(chunk: _Chunk, extra: Sequence[str]) -> tuple[Array, dict[str, Array]]:
+    with _WORKER_LOCK:
+        return _solve(_WORKER_POOL, chunk, extra)
+
+
+def _screen(case: Case, points: pd.DataFrame, reasons: Array) -> None:
+    """Gives a reason to each row with a value that a case file would be refused for."""
+    for name, column in points.items():
+        key = key_of(str(name))
+        if key.numeric:
+            numbers = column.to_numpy(float)
+            bad = ~key.allows(numbers) | ((key.kind == "count") & (numbers % 1 != 0))
+            for row in np.flatnonzero(bad & (reasons == "")):
+                whole = "whole numbers, " if key.kind == "count" else ""
+                reasons[row] = (
+                    f"{name} = {show(numbers[row], key.kind)}: it is out of range. Allowed: {whole}{key.allowed()}"
+                )
+    known = case.values | {name: column.to_numpy() for name, column in points.items()}
+    for relation in RELATIONS:
+        if all(key in known for key in relation.keys) and any(key in points for key in relation.keys):
+            holds = relation.holds(*(known[key] for key in relation.keys))
+            reasons[~holds & (reasons == "")] = (
+                f"{relation.keys[0]}: {relation.text} {' and '.join(relation.keys[1:])}"
+            )
+
+
+def _plan(case: Case, points: pd.DataFrame, reasons: Array) -> list[_Chunk]:
+    """The valid rows in chunks of one structure each."""
+    shaping = {key: points[key] for key in points if key in STRUCTURAL or not key_of(key).numeric}
+    varied = [key for key in points if key not in shaping]
+    if TUBE_DIAMETER in points:
+        shaping[TUBE_DIAMETER] = points[TUBE_DIAMETER] > 0
+    valid = reasons == ""
+    groups = pd.DataFrame(shaping | {"": 0}, points.index)[valid].groupby([*shaping, ""], sort=False).indices
+    chunks = []
+    for members in groups.values():
+        rows = np.flatnonzero(valid)[members]
+        try:
+            shaped = case.with_numbers({key: points[key].iloc[rows[0]] for key in points})
+        except InputError as error:
+            reasons[rows] = str(error)
+            continue
+        keys = [key for key in varied if split_index(key)[0] in shaped]
+        # In random order the first chunk spans the whole space, and gives every later point a near neighbour.
+        rows = np.random.default_rng(0).permutation(rows)
+        size = _RUNS_A_CHUNK if "transient" in shaped.features else _UNKNOWNS_A_CHUNK // shaped.stages
+        size = size // 10 if "plug-flow" in shaped.features else size
+        numbers = points[keys].to_numpy(float)
+        chunks += [
+            _Chunk(part, shaped, keys, numbers[part]) for part in np.split(rows, range(size, len(rows), size))
+        ]
+    if not chunks:
+        raise InputError(f"no point is valid. The first: {reasons[0]}")
+    return chunks
+
+
+def _finished(
+    chunks: list[_Chunk], extra: Sequence[str], executor: Executor | None, pool: SimulatorPool
+) -> Iterator[tuple[Array, dict[str, Array]]]:
+    if executor is None:
+        yield from (_solve(pool, chunk, extra) for chunk in chunks)
+        return
+    futures = [executor.submit(_solve_on_worker, chunk, extra) for chunk in chunks]
+    try:
+        yield from (future.result() for future in as_completed(futures))
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def run_points(
+    case: Case,
+    points: pd.DataFrame,
+    reasons: Array | None = None,
+    results: Sequence[str] = (),
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    pool: SimulatorPool | None = None,
+) -> SweepResult:
+    """Solves points given in SI. A row that already has a reason is invalid."""
+    for name in results:
+        result_kind(name)
+    count = len(points)
+    reasons = np.full(count, "", dtype=object) if reasons is None else reasons
+    _screen(case, points, reasons)
+    chunks = _plan(case, points, reasons)
+    columns = {
+        "status": np.where(reasons == "", NOT_RUN, INVALID).astype(object),
+        "reason": np.where(reasons == "", "interrupted", reasons),
+    }
+    done, interrupted = int((reasons != "").sum()), False
+    try:
+        for rows, found in _finished(chunks, results, executor, pool or SimulatorPool()):
+            for name, column in reversed(found.items()):  # the status last, in case Ctrl-C comes in between
+                if name not in columns:
+                    columns[name] = np.full(
+                        count, "" if column.dtype == object else np.nan, dtype=column.dtype
+                    )
+                columns[name][rows] = column
+            done += len(rows)
+            if progress:
+                progress(done, count)
+    except KeyboardInterrupt:
+        interrupted = True
+    order = ["status", "reason", *reversed(list(columns)[2:])]
+    inputs = points.astype(
+        {key: int for key in points if key_of(key).kind == "count" and (points[key] % 1 == 0).all()}
+    )
+    return SweepResult(
+        case,
+        list(points),
+        pd.concat([inputs, pd.DataFrame({name: columns[name] for name in order})], axis=1),
+        interrupted,
+    )
+
+
+def sweep(
+    case: CaseLike,
+    vary: Mapping[str, ranges.Spec] | None = None,
+    *,
+    points: TableLike | None = None,
+    samples: int | None = None,
+    seed: int = 0,
+    overrides: Mapping[str, Any] | None = None,
+    results: Sequence[str] = (),
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    **file_options: Any,
+) -> SweepResult:
+    """Solves a case on the grid of `vary`, on a Latin hypercube of `samples` in its ranges, or at `points`.
+
+    `results` adds stage results such as "moisture[2]" to the summary's. `progress` is called with the
+    points done and their total. Ctrl-C ends the sweep and keeps the finished rows.
+    """
+    if bool(vary) == (points is not None) or (samples is not None and not vary):
+        raise InputError("a sweep needs either --vary (with --samples, if you like) or --points")
+    loaded = load_case(case, overrides)
+    if points is None:
+        assert vary is not None
+        vary = {key.strip().lower(): spec for key, spec in vary.items()}
+        table = ranges.grid(vary) if samples is None else ranges.latin_hypercube(vary, samples, seed)
+        return run_points(loaded, table, None, results, executor, progress)
+    file = read_table(points, **file_options)
+    ranges.check_size(len(file.rows))
+    table, reasons, labels = read_points(file)
+    found = run_points(loaded, table, reasons, results, executor, progress)
+    found.table, found.reading = pd.concat([labels, found.table], axis=1), file.notes
+    return found

@@ -1,0 +1,129 @@
+"""Finds the delimiter, the decimal mark and the header in the first rows of a table."""
+
+import csv
+import re
+from dataclasses import dataclass
+
+from fluidry.properties.errors import InputError
+
+MISSING = ("", "/", "-", "--", "\u2013", "\u2014", "n/a", "na", "n.a.", "#n/a", "nan", "null", "none")
+_NUMBER_LIKE = re.compile(
+    r"['=\"]*[-+\u2212(]?[.,]?\d[\d.,:/\-+eET '\u00a0\u202f]*(\s*[^\W\d_][\w/ .]{0,7}|\s*[%°].{0,5})?[\")]*"
+)
+_UNIT_WORDS = re.compile(
+    r"[(\[].*[)\]]|(%|-|°|[/ .,^:*()]|\d|s|secs?|seconds?|mins?|minutes?|h|hh|mm|ss|hrs?|hours?|[mk]?g|t|[cm]?m|k?w|k?pa|bar|atm|"
+    r"deg|c|k|f|d\.?b|w\.?b|dry|wet|basis|water|solids?|percent|rh|mr|ratio|fraction)+",
+    re.IGNORECASE,
+)
+
+
+def is_missing(cell: str) -> bool:
+    return cell.strip().lower() in MISSING
+
+
+def _is_number(cell: str) -> bool:
+    return _NUMBER_LIKE.fullmatch(cell.strip()) is not None
+
+
+def find_delimiter(lines: list[str]) -> str:
+    """A space stands for any run of white space."""
+    lines = [line for line in lines if line.strip() and not line.startswith("#")][-50:]
+    for delimiter in "\t;|,":
+        if sum(len(row) > 1 for row in csv.reader(lines, delimiter=delimiter)) > len(lines) / 2:
+            return delimiter
+    spaced = sum(len(cells) > 1 and all(map(_is_number, cells)) for cells in map(str.split, lines))
+    return " " if spaced > len(lines) / 2 else ";"
+
+
+def find_decimal(rows: list[list[str]], delimiter: str) -> str:
+    """1,200 could be either mark's work, so only numbers such as 0,25 or 12.5 count as evidence."""
+    cells = [cell.strip(' %"') for row in rows for cell in row]
+
+    def uses(mark: str) -> tuple[list[str], list[str]]:
+        found = [cell for cell in cells if re.fullmatch(rf"[-+]?[\d.,]*\{mark}\d+([eE][-+]?\d+)?", cell)]
+        return found, [
+            cell for cell in found if not re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+", cell)
+        ]
+
+    (commas, sure_commas), (points, sure_points) = uses(","), uses(".")
+    if sure_commas or sure_points:
+        return "," if len(sure_commas) > len(sure_points) else "."
+    if commas and delimiter != ";":
+        raise InputError(
+            f"{commas[0]!r} could have a decimal comma or a thousands separator. Give --decimal , or --decimal ."
+        )
+    return "," if commas and not points else "."
+
+
+@dataclass
+class Header:
+    names: list[str]
+    units: list[str]
+    #: The index of the first row of data.
+    start: int
+    #: The header's own rows, which a stacked file may repeat.
+    rows: list[list[str]]
+
+
+def _width(row: list[str]) -> int:
+    return sum(bool(cell.strip()) for cell in row)
+
+
+def _first_data_row(rows: list[list[str]]) -> int:
+    """The first of a stretch of rows with numbers in the columns that mostly hold numbers."""
+    tail = rows[len(rows) // 2 :]
+    numeric = [i for i in range(len(rows[0])) if sum(_is_number(row[i]) for row in tail) >= len(tail) / 2]
+
+    def counts(row: list[str]) -> tuple[int, int]:
+        cells = [row[i] for i in numeric if not is_missing(row[i])]
+        return sum(map(_is_number, cells)), sum(not _is_number(cell) for cell in cells)
+
+    def is_data(index: int) -> bool:
+        numbers, words = counts(rows[index])
+        if numbers and not words:
+            return True
+        # Words among numbers: a header like "time, 40, 50", or a bad cell under a header of its own.
+        return numbers > 0 and index > 0 and counts(rows[index - 1])[1] == len(numeric) and numbers >= words
+
+    for index in range(len(rows)):
+        following = range(index + 1, min(index + 3, len(rows)))
+        if is_data(index) and sum(counts(rows[i])[0] > 0 for i in following) >= min(len(following), 2) - (
+            index > 1
+        ):
+            if index + 1 < len(rows) and counts(rows[index + 1]) == (0, len(numeric)):
+                continue  # a line of settings just above the header
+            return index
+    return 1  # no numbers at all, as in a list of materials
+
+
+def find_header(sample: list[list[str]]) -> Header:
+    width = max(map(len, sample), default=0)
+    filled = [
+        (i, [cell.strip() for cell in row] + [""] * (width - len(row)))
+        for i, row in enumerate(sample)
+        if _width(row)
+    ]
+    filled = [(i, row) for i, row in filled if not (row[0].startswith("#") and _width(row) == 1)]
+    if len(filled) < 2:
+        raise InputError("there is no table in it: it needs a header and at least one row")
+    rows = [row for _, row in filled]
+    first = _first_data_row(rows)
+    above = rows[:first]
+    if not above:
+        return Header([""] * width, [""] * width, 0, [])
+    names, units, own = above.pop(), [""] * width, rows[first - 1 : first]
+    if (
+        above
+        and _width(above[-1]) >= _width(names)
+        and all(_UNIT_WORDS.fullmatch(cell) for cell in names if cell)
+    ):
+        names, units = above.pop(), names
+        own.append(names)
+    repeated = len({name.lower() for name in names if name}) < _width(names)
+    if above and repeated and _width(above[-1]) > 1:  # runs side by side, each under its own title
+        title, titled = "", []
+        for heading, name in zip(above[-1], names, strict=True):
+            title = heading or title
+            titled.append(f"{name} {title}".strip() if name else "")
+        names = titled
+    return Header(names, units, filled[first - 1][0] + 1, own)
