@@ -212,8 +212,9 @@ def validate(names: Sequence[str], refit: str | None) -> Any:
     help="For the convergence study.",
 )
 @click.option("--seed", type=click.IntRange(0), default=0, help="Of those cases.")
+@workers_option
 @presents(plot=False)
-def benchmark(names: Sequence[str], cases: int, seed: int) -> Any:
+def benchmark(names: Sequence[str], cases: int, seed: int, workers: int) -> Any:
     """Measure speed and convergence on this machine. All of it takes about a quarter of an hour.
 
     NAMES chooses among: sweep, start, scaling, optimize, spouted, convergence.
@@ -221,5 +222,5 @@ def benchmark(names: Sequence[str], cases: int, seed: int) -> Any:
     with loading():
         from fluidry.views.benchmarks import benchmark as measure
 
-    with progress_bar() as progress:
-        return measure(names, cases, seed, progress)
+    with processes(workers) as executor, progress_bar() as progress:
+        return measure(names, cases, seed, executor, progress)

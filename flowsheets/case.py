@@ -157,10 +157,11 @@ class Case:
                 return len(value)
             return value if name in STRUCTURAL or isinstance(value, str | bool) else None
 
-        ranges = tuple(entry.range for entry in self.material.entries.values())
+        ranged = tuple(key for key, entry in self.material.entries.items() if entry.range)
+        named = ("title", "feed.material")
         return (
-            ranges,
-            *sorted((name, shape(name, value)) for name, value in self.values.items() if name != "title"),
+            ranged,
+            *sorted((name, shape(name, value)) for name, value in self.values.items() if name not in named),
         )
 
     def updated(self, overrides: Mapping[str, Any] | None) -> "Case":

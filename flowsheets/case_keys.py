@@ -63,7 +63,9 @@ CASE_KEYS: dict[str, Key] = {
         required=True,
         each=_STAGE,
     ),
-    "air.velocity": _key("m/s", "Superficial, at the inlet temperature", None, 1e-3, 50, each=_STAGE),
+    "air.velocity": _key(
+        "m/s", "Superficial, at inlet temperature and ambient pressure", None, 1e-3, 50, each=_STAGE
+    ),
     "air.fluidization_number": _key(
         "", "Velocity in the bed over the minimum", 2, 0.1, 50, "steady", each=_STAGE
     ),

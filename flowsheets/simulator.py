@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from fluidry.flowsheets.accounts import Accounts
 from fluidry.flowsheets.builder import Flowsheet
@@ -13,10 +12,19 @@ from fluidry.flowsheets.case import Case, key_of
 from fluidry.flowsheets.result_keys import result_kind, split_index
 from fluidry.flowsheets.verdicts import Verdicts
 from fluidry.properties.errors import InputError, NoSolutionError
-from fluidry.solver import Array, CompiledModel, ConvergenceError, Outputs, newton, solve_square, walk
+from fluidry.solver import (
+    Array,
+    CompiledModel,
+    ConvergenceError,
+    Neighbours,
+    Outputs,
+    newton,
+    solve_square,
+    walk,
+)
 
 SOLVED, INFEASIBLE, FAILED, INVALID = "solved", "infeasible", "failed", "invalid"
-_MOST_NEIGHBOURS = 1024
+_WEAKER_CONTACT = (1e-5, 1e-3, 1e-2, 0.1)
 _WAVE_GROWTH = 4  # each batch of new points is at most this many times the points already solved
 
 
@@ -67,7 +75,7 @@ class Simulator:
                 if (base := split_index(name)[0]) != name:
                     self.inputs.setdefault(base, []).extend(places)
         self.base = self.model.current_parameters()
-        self._known_p, self._known_x = np.empty((0, len(self.base))), np.empty((0, len(self.model.unknowns)))
+        self._known = Neighbours(self.model.system)
 
     def _compile(self) -> CompiledModel:
         return CompiledModel(self.flowsheet.model)
@@ -89,6 +97,8 @@ class Simulator:
         for name in self.flowsheet.bindings:
             if name in self.inputs:
                 p[self.inputs[name]] = case[name]
+        for (name, end), bound in self.flowsheet.fs.solids.known_range.items():
+            p[self.model.position(bound)] = (case.material.entries[name].range or ())[end]
         return p
 
     def points(self, origin: Array, keys: Sequence[str], numbers: Array) -> Array:
@@ -122,7 +132,13 @@ class Simulator:
         """The solution from the units' own estimates."""
         self.model.load_parameters(p)
         self.flowsheet.estimate()
-        return solve_square(self.model.system, self.model.current_unknowns(), p)
+        return self._solve_from_estimate(self.model, p)
+
+    def _solve_from_estimate(self, model: CompiledModel, p: Array) -> Array:
+        """Should Newton fail, air and solids are first kept almost apart and then brought together."""
+        easier = np.tile(p, (len(_WEAKER_CONTACT), 1))
+        easier[:, model.position(self.flowsheet.fs.solids.contact_factor)] *= _WEAKER_CONTACT
+        return solve_square(model.system, model.current_unknowns(), p, list(easier))
 
     def solve(self, p: Array) -> tuple[Array, dict[int, Exception]]:
         """Solves each row from the nearest point solved so far. Returns x, and the error of each row that failed."""
@@ -130,35 +146,24 @@ class Simulator:
         errors: dict[int, Exception] = {}
         start = 0
         while start < len(p):
-            rows = np.arange(start, min(len(p), start + max(1, _WAVE_GROWTH * len(self._known_p))))
+            rows = np.arange(start, min(len(p), start + max(1, _WAVE_GROWTH * len(self._known))))
             start += len(rows)
             nearest, converged = np.zeros(len(rows), dtype=int), np.zeros(len(rows), dtype=bool)
-            if len(self._known_p):
-                nearest = self._nearest(p[rows])
-                x[rows], converged = newton(self.model.system, self._known_x[nearest], p[rows], iterations=15)
+            if len(self._known):
+                starts, nearest = self._known.starts(p[rows])
+                x[rows], converged = newton(self.model.system, starts, p[rows], iterations=15)
             for row, neighbour in zip(rows[~converged].tolist(), nearest[~converged], strict=True):
                 try:
                     x[row] = self._rescue(p[row], neighbour)
                 except (ConvergenceError, NoSolutionError) as error:
                     x[row], errors[row] = np.nan, error
-            solved = [row for row in rows.tolist() if row not in errors][:_MOST_NEIGHBOURS]
-            if len(self._known_p) < _MOST_NEIGHBOURS:
-                self._known_p, self._known_x = (
-                    np.r_[self._known_p, p[solved]],
-                    np.r_[self._known_x, x[solved]],
-                )
+            solved = [row for row in rows.tolist() if row not in errors]
+            self._known.add(p[solved], x[solved])
         return x, errors
 
-    def _nearest(self, p: Array) -> Array:
-        spans = np.ptp(np.r_[self._known_p[:64], self._known_p[-1:], p], axis=0)
-        varied = np.flatnonzero(spans)
-        return cdist(
-            p[:, varied] / spans[varied], self._known_p[:, varied] / spans[varied], "sqeuclidean"
-        ).argmin(axis=1)
-
     def _rescue(self, p: Array, neighbour: int) -> Array:
-        if len(self._known_p):
-            x, share = walk(self.model.system, self._known_x[neighbour], self._known_p[neighbour], p)
+        if len(self._known):
+            x, share = walk(self.model.system, self._known.x[neighbour], self._known.p[neighbour], p)
             if share == 1:
                 return x
         return self.cold_start(p)

@@ -10,7 +10,7 @@ from fluidry.flowsheets.result_keys import result_kind, split_index
 from fluidry.flowsheets.simulator import Simulator
 from fluidry.properties.errors import InputError, NoSolutionError
 from fluidry.properties.quantities import show
-from fluidry.solver import Array, CompiledModel, solve_square, walk
+from fluidry.solver import Array, CompiledModel, walk
 
 
 class SpecSimulator(Simulator):
@@ -72,7 +72,7 @@ class SpecSimulator(Simulator):
             for variable, _ in self._starts:
                 variable.unfix()
         plain = self._plain.current_parameters()
-        x = solve_square(self._plain.system, self._plain.current_unknowns(), plain)
+        x = self._solve_from_estimate(self._plain, plain)
         self._plain.load(x, plain)
         origin = p.copy()
         origin[[self.model.position(target) for target in self._targets.values()]] = self._reached(

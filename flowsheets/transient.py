@@ -18,6 +18,9 @@ from fluidry.solver import Array, CompiledModel, ConvergenceError, Integrator, s
 
 #: Times at which a step is recorded, as shares of it. Most changes early.
 RECORDED = np.linspace(0, 1, 61) ** 2
+_TYPICAL_ENTHALPY = (
+    1e7  # J/kg; enthalpy passes through zero, and then its error counts against a hundredth of this
+)
 _FOREVER = 1e7  # s
 _SCOUTED = np.r_[0, np.geomspace(1e-8, 1, 130)]
 _SCOUTING_TOLERANCE = 1e-6  # the recorded run corrects what this misses
@@ -71,12 +74,12 @@ class TransientSimulator(Simulator):
         return model
 
     def _make_integrator(self, with_totals: bool, tolerance: float) -> Integrator:
-        states = [(self.flowsheet.fs.clock, 1.0)]
+        states = [(self.flowsheet.fs.clock, 1.0, 1.0)]
         for stage in self.flowsheet.stages:
-            states += [(stage.bed_enthalpy[NOW], stage.enthalpy_rate[NOW])]
-            states += [(stage.bed_moisture[index], rate) for index, rate in stage.moisture_rate.items()]
+            states += [(stage.bed_enthalpy[NOW], stage.enthalpy_rate[NOW], _TYPICAL_ENTHALPY)]
+            states += [(stage.bed_moisture[index], rate, 1.0) for index, rate in stage.moisture_rate.items()]
             if not stage.config.batch:
-                states.append((stage.holdup[NOW], stage.holdup_rate[NOW]))
+                states.append((stage.holdup[NOW], stage.holdup_rate[NOW], 1.0))
         return Integrator(self.model, states, self.accounts.totals if with_totals else (), tolerance)
 
     def begin(self, p: Array) -> Array:

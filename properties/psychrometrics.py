@@ -25,6 +25,7 @@ HEAT_OF_FUSION = 0.329e6 * u.J / u.kg  # ASHRAE's 2830 kJ/kg of sublimation, les
 AIR_SPECIFIC_HEAT = 1005.2 * _SPECIFIC_HEAT
 AIR_SPECIFIC_HEAT_SLOPE = 0.055 * _SPECIFIC_HEAT / u.K
 
+_TRIPLE_POINT = 273.1600005972 * u.K  # exactly where the two formulas meet, so that nothing jumps there
 _TRACE = 1e-30  # keeps x ln x finite for dry air
 
 
@@ -44,7 +45,7 @@ def sublimation_pressure(temperature: Expr) -> Expr:
 
 def condensation_pressure(temperature: Expr) -> Expr:
     """Saturation over ice below 0 degC and over water above, which relative humidity refers to."""
-    frozen = temperature <= REFERENCE_TEMPERATURE
+    frozen = temperature <= _TRIPLE_POINT
     return Expr_if(frozen, sublimation_pressure(temperature), saturation_pressure(temperature))
 
 
@@ -113,7 +114,7 @@ def wet_bulb_vapour_pressure(temperature: Expr, humidity: Expr, pressure: Expr, 
     At the thermodynamic wet-bulb temperature this is the condensation pressure.
     """
     ice = ICE_SPECIFIC_HEAT * (wet_bulb - REFERENCE_TEMPERATURE) - HEAT_OF_FUSION
-    supplied = Expr_if(wet_bulb <= REFERENCE_TEMPERATURE, ice, water_enthalpy(wet_bulb))
+    supplied = Expr_if(wet_bulb <= _TRIPLE_POINT, ice, water_enthalpy(wet_bulb))
     cooling = enthalpy(temperature, humidity) - enthalpy(wet_bulb, humidity)
     return vapour_pressure(humidity + cooling / (vapour_enthalpy(wet_bulb) - supplied), pressure)
 

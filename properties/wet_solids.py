@@ -77,6 +77,14 @@ class WetSolidsData(PhysicalParameterBlock):
                 self.add_component(
                     name, Param(initialize=entry.value, mutable=True, units=units, doc=key.doc)
                 )
+        spans = {
+            (name, end): kelvin
+            for name, entry in self.material.entries.items()
+            for end, kelvin in enumerate(entry.range or ())
+        }
+        self.known_range = Param(
+            list(spans), initialize=spans, mutable=True, units=u.K, doc="Of a value: 0 is its low end"
+        )
 
     @classmethod
     def define_metadata(cls, obj: Any) -> None:

@@ -5,6 +5,7 @@ Importing this package registers the Pyomo solver "fluidry".
 
 from fluidry.solver.compiled import CompiledModel, vectorize
 from fluidry.solver.integrate import Integrator
+from fluidry.solver.neighbours import Neighbours
 from fluidry.solver.newton import newton
 from fluidry.solver.plugin import SOLVER_NAME, get_solver
 from fluidry.solver.presolve import Intermediate
@@ -18,6 +19,7 @@ __all__ = [
     "ConvergenceError",
     "Integrator",
     "Intermediate",
+    "Neighbours",
     "Outputs",
     "System",
     "get_solver",

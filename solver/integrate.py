@@ -34,26 +34,34 @@ class Integrator:
     def __init__(
         self,
         model: CompiledModel,
-        states: Sequence[tuple[Any, Any]],
+        states: Sequence[tuple[Any, Any, float]],
         totals: Sequence[tuple[Any, Any]] = (),
         tolerance: float = 1e-8,
     ) -> None:
-        """Each pair is a parameter and its rate. Totals are states that no equation depends on."""
+        """A state is a parameter, its rate, and a typical size, against which errors near zero count.
+
+        A total is a parameter and its rate. No equation may depend on it.
+        """
         system = self._system = model.system
         self._states, self._totals = (
-            np.array([model.position(state) for state, _ in pairs], dtype=int) for pairs in (states, totals)
+            np.array([model.position(state) for state, *_ in pairs], dtype=int) for pairs in (states, totals)
         )
         self._constants = np.setdiff1d(np.arange(len(model.parameters)), self._states)
-        self._rates = model.outputs(rate for _, rate in (*states, *totals))
+        self._rates = model.outputs(rate for _, rate, *_ in (*states, *totals))
         duration = ca.SX.sym("duration")
         rates = duration * self._rates.expressions
+        self._sizes = np.array([size for _, _, size in states])
+        scaled = ca.SX.sym("state", len(states))
+        rates, equations = ca.substitute(
+            [ca.cse(rates), system.equations], [system.p[self._states.tolist()]], [scaled * self._sizes]
+        )
         self._dae = {
-            "x": system.p[self._states.tolist()],
+            "x": scaled,
             "z": system.x,
             "p": ca.vertcat(system.p[self._constants.tolist()], duration),
-            "ode": ca.cse(rates[: len(states)]),
-            "alg": ca.cse(system.equations),
-            "quad": ca.cse(rates[len(states) :, 0]),
+            "ode": rates[: len(states)] / self._sizes,
+            "alg": equations,
+            "quad": rates[len(states) :, 0],
         }
         self._tolerance = tolerance
         self._solver = lru_cache(maxsize=32)(self._make_solver)
@@ -86,7 +94,7 @@ class Integrator:
         count = len(grid)
         dp = np.empty((0, len(p))) if dp is None else dp
         shares = tuple(grid[1:].tolist())
-        arguments = {"x0": p[self._states], "z0": x, "p": np.r_[p[self._constants], duration]}
+        arguments = {"x0": p[self._states] / self._sizes, "z0": x, "p": np.r_[p[self._constants], duration]}
         path = Trajectory(
             np.tile(x, (count, 1)), np.tile(p, (count, 1)), np.repeat(dp[:, None], count, axis=1)
         )
@@ -99,7 +107,7 @@ class Integrator:
             sizes = (abs(dp[felt]) / np.where(p == 0, 1.0, abs(p))).max(axis=1, keepdims=True) / _SEED_SIZE
             seeds = dp[felt] / sizes
             arguments |= {
-                "fwd_x0": seeds[:, self._states].T,
+                "fwd_x0": (seeds[:, self._states] / self._sizes).T,
                 "fwd_z0": self._system.tangent(
                     np.tile(x, (len(felt), 1)), np.tile(p, (len(felt), 1)), seeds
                 ).T,
@@ -114,7 +122,7 @@ class Integrator:
         return path
 
     def _store(self, history: Array, states: Array, totals: Array) -> None:
-        history[1:, self._states] = states.T
+        history[1:, self._states] = states.T * self._sizes
         history[1:, self._totals] += totals.T
 
     @staticmethod

@@ -9,6 +9,7 @@ STEP_TOLERANCE = 1e-10  # relative to each unknown
 RESIDUAL_TOLERANCE = 1e-9  # relative to the terms of each equation
 _ROUNDING = 1e-15  # a residual this small cannot be improved
 _TO_BOUND = 0.95  # share of the distance to a bound that one step may cover
+_LONGEST_STEP = 2.0  # relative to each unknown
 _SMALLEST_DAMPING = 1e-4
 _CHORD_STEPS = 6
 _CHORD_CONTRACTION = 0.1  # old factors are reused while each step shrinks this much
@@ -53,11 +54,12 @@ class _Iteration:
         waiting = np.isfinite(self.size) & ~self.solved()
         moved = np.zeros_like(waiting)
         before = self.size.copy()
-        damping = np.ones(len(self.x))
+        damping = np.minimum(1.0, _LONGEST_STEP / abs(self.step / self.scale).max(axis=1))
+        smallest = _SMALLEST_DAMPING * damping
         while waiting.any():
             moved |= self.attempt(waiting, damping, 1 - damping / 4)
             damping = np.where(moved, damping, damping / 3)
-            waiting &= ~moved & (damping > _SMALLEST_DAMPING)
+            waiting &= ~moved & (damping > smallest)
         fast = moved.copy()
         for _ in range(_CHORD_STEPS):
             fast &= (self.size < _CHORD_CONTRACTION * before) & ~self.solved()

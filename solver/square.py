@@ -1,6 +1,7 @@
-"""One square problem from a poor start: Newton, then block by block, then homotopy, then Ipopt."""
+"""One square problem from a poor start: Newton, then continuation, then block by block, then Ipopt."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -77,11 +78,25 @@ def _by_blocks(system: System, start: Array, p: Array) -> Array:
     return x
 
 
-def solve_square(system: System, start: Array, p: Array) -> Array:
-    """The solution for one set of parameters. Whatever finds it, Newton has the last word on it."""
+def _from_easier(system: System, start: Array, path: Sequence[Array]) -> Array:
+    found, converged = newton(system, start[None], path[0][None])
+    x = found[0] if converged[0] else _by_blocks(system, start, path[0])
+    for origin, goal in pairwise(path):
+        x, share = walk(system, x, origin, goal)
+        if share < 1:
+            break
+    return x
+
+
+def solve_square(system: System, start: Array, p: Array, easier: Sequence[Array] = ()) -> Array:
+    """The solution for one set of parameters. Whatever finds it, Newton has the last word on it.
+
+    `easier` is a path of parameters towards p from a problem that is simple to solve, if the caller knows one.
+    """
     start = np.clip(start, system.lower, system.upper)
     attempts: list[Callable[[], Array]] = [
         lambda: start,
+        *([lambda: _from_easier(system, start, [*easier, p])] if easier else []),
         lambda: _by_blocks(system, start, p),
         lambda: run_ipopt(system, start, p)[0],
     ]

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from fluidry.solver.linear import BatchLU, Pattern
 
 Array = NDArray[Any]
+_BLOCK = 16  # points to a call, which spreads the cost of calling
 
 
 def column(items: Sequence[Any]) -> Any:
@@ -25,20 +26,28 @@ class Kernel:
     """A CasADi function called on numpy memory, which avoids the slow conversion of each argument."""
 
     def __init__(self, inputs: list[Any], outputs: list[Any]) -> None:
-        self.function = ca.Function("kernel", inputs, outputs, {"cse": True})
-        self._buffer, self._run = self.function.buffer()
+        self.function = ca.Function("kernel", inputs, outputs)
         self._sizes = [self.function.nnz_out(i) for i in range(len(outputs))]
+        self._single = self.function.buffer()
+
+    @cached_property
+    def _block(self) -> Any:
+        return self.function.map(_BLOCK).buffer()
 
     def __call__(self, *arguments: Array) -> list[Array]:
         arrays = [np.ascontiguousarray(argument, dtype=float) for argument in arguments]
-        count = len(arrays[0])
+        count, row = len(arrays[0]), 0
         results = [np.empty((count, size)) for size in self._sizes]
-        slots = [(self._buffer.set_arg, i, array) for i, array in enumerate(arrays) if array.size]
-        slots += [(self._buffer.set_res, i, array) for i, array in enumerate(results) if array.size]
-        for row in range(count):
-            for bind, i, array in slots:
-                bind(i, array[row].data)
-            self._run()
+        while row < count:
+            (buffer, run), end = (
+                (self._block, row + _BLOCK) if count - row >= _BLOCK else (self._single, row + 1)
+            )
+            for bind, tables in ((buffer.set_arg, arrays), (buffer.set_res, results)):
+                for i, table in enumerate(tables):
+                    if table.size:
+                        bind(i, table[row:end].data)
+            run()
+            row = end
         return results
 
 
@@ -85,9 +94,9 @@ class System:
     """The equations F(x, p) = 0, with bounds and a typical size for each unknown."""
 
     def __init__(self, x: Any, p: Any, equations: Any, lower: Array, upper: Array, nominal: Array) -> None:
-        self.x, self.p, self.equations = x, p, equations
+        self.x, self.p, self.equations = x, p, ca.cse(equations)
         self.lower, self.upper, self.nominal = lower, upper, nominal
-        self._residual = Outputs(x, p, equations)
+        self._residual = Outputs(x, p, self.equations)
 
     @cached_property
     def _linearized(self) -> Kernel:

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -199,9 +200,13 @@ class Benchmark:
 
 
 def benchmark(
-    names: Sequence[str] = (), cases: int = 2000, seed: int = 0, progress: Progress | None = None
+    names: Sequence[str] = (),
+    cases: int = 2000,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
 ) -> Benchmark:
-    """Runs the named benchmarks, or all of them."""
+    """Runs the named benchmarks, or all of them. Only the convergence study uses the executor."""
     for name in names:
         if name not in _NAMES:
             raise unknown("benchmark", name, _NAMES)
@@ -212,6 +217,6 @@ def benchmark(
         if name in _TIMINGS:
             found.checks[name] = _TIMINGS[name]()
         else:
-            found.cases = convergence_study(cases, seed, progress)
+            found.cases = convergence_study(cases, seed, executor, progress)
             found.checks[name] = _convergence(found.cases)
     return found

@@ -1,6 +1,8 @@
 """The convergence study: random cases from a cold start, with every answer audited."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -54,21 +56,38 @@ def outcome(case: Case, pool: SimulatorPool) -> tuple[str, str]:
     return (UNPHYSICAL, "; ".join(broken)) if broken else (SOLVED, "")
 
 
+def _outcomes(seed: int, numbers: list[int]) -> list[tuple[str, str]]:
+    pool = SimulatorPool()
+    return [outcome(_case(seed, number), pool) for number in numbers]
+
+
+def _case(seed: int, number: int) -> Case:
+    return load_case(random_case(np.random.default_rng([seed, number])))
+
+
 def convergence_study(
-    count: int, seed: int, progress: Callable[[int, int], None] | None = None
+    count: int,
+    seed: int,
+    executor: Executor | None = None,
+    progress: Callable[[int, int], None] | None = None,
 ) -> pd.DataFrame:
     """A row a case. Case i is `random_case(numpy.random.default_rng([seed, i]))`."""
-    cases = {i: load_case(random_case(np.random.default_rng([seed, i]))) for i in range(count)}
-    pool, rows = SimulatorPool(), dict[int, dict[str, Any]]()
-    for i in sorted(cases, key=lambda i: repr(cases[i].structure())):  # so that each structure compiles once
-        status, reason = outcome(cases[i], pool)
-        rows[i] = {
-            "layout": cases[i].title,
-            "material": cases[i].material.name,
-            "stages": cases[i].stages,
-            "status": status,
-            "reason": reason,
-        }
+    cases = [_case(seed, number) for number in range(count)]
+    alike: dict[Any, list[int]] = {}
+    for number, case in enumerate(cases):  # so that each structure compiles once
+        alike.setdefault(case.structure(), []).append(number)
+    outcomes: dict[int, tuple[str, str]] = {}
+    for numbers, found in zip(
+        alike.values(),
+        (executor.map if executor else map)(partial(_outcomes, seed), alike.values()),
+        strict=True,
+    ):
+        outcomes |= dict(zip(numbers, found, strict=True))
         if progress:
-            progress(len(rows), count)
-    return pd.DataFrame.from_dict(rows, orient="index").sort_index().rename_axis("case")
+            progress(len(outcomes), count)
+    rows = [
+        (case.title, case.material.name, case.stages, *outcomes[number]) for number, case in enumerate(cases)
+    ]
+    return pd.DataFrame(rows, columns=["layout", "material", "stages", "status", "reason"]).rename_axis(
+        "case"
+    )

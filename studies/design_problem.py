@@ -3,7 +3,7 @@
 The solver keeps the flowsheet converged and gives exact gradients, so SLSQP sees only the design keys.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,8 +20,10 @@ from fluidry.solver import Array
 
 _INSIDE = 1e-7  # the search stays this far inside each constraint, so that a fresh solve meets it too
 _BINDING = 1e-5
+_WINDOW_WEIGHT = 10  # where nothing is feasible, the nearest point gives way on requirements, not physics
 _NO_ANSWER = 1e3
-_SAMPLE, _TRANSIENT_SAMPLE, _STARTS = 128, 16, 3
+_SAMPLE, _TRANSIENT_SAMPLE, _STARTS = 64, 16, 4
+_SAME_POINT = 1e-2  # once two searches end this close, no more are started
 
 
 class Goal(NamedTuple):
@@ -56,6 +58,28 @@ class Candidate:
     @property
     def rank(self) -> tuple[float, float]:
         return self.violation, self.objective
+
+
+def _slsqp(
+    values: Callable[[Array], Array],
+    slopes: Callable[[Array], Array],
+    start: Array,
+    box: list[tuple[float, float]],
+    precision: float,
+) -> Array:
+    """Minimises the first of `values`, and keeps the others positive."""
+    found = minimize(
+        lambda z: values(z)[0],
+        start,
+        jac=lambda z: slopes(z)[0].copy(),
+        method="SLSQP",
+        bounds=box,
+        constraints=[
+            {"type": "ineq", "fun": lambda z: values(z)[1:] - _INSIDE, "jac": lambda z: slopes(z)[1:]}
+        ],
+        options={"ftol": precision, "maxiter": 60},
+    )
+    return np.asarray(np.clip(found.x, *np.transpose(box)))
 
 
 class DesignProblem:
@@ -169,29 +193,34 @@ class DesignProblem:
             for point, row in zip(shares, self._scaled(shares), strict=True)
         ]
 
-    def _descend(self, start: Array) -> Candidate:
+    def _descend(self, start: Candidate) -> Candidate:
+        """First to a feasible point, because SLSQP wastes most of its steps on a problem that has none."""
         kept: dict[tuple[bool, bytes], Array] = {}
 
         def at(shares: Array, slopes: bool) -> Array:
+            """A row for the objective and each margin, with a column for each key if `slopes`."""
             if (slopes, shares.tobytes()) not in kept:
-                kept[slopes, shares.tobytes()] = self._scaled(shares[None], slopes)
+                found = self._scaled(shares[None], slopes)
+                kept[slopes, shares.tobytes()] = found.T.copy() if slopes else found[0]
             return kept[slopes, shares.tobytes()]
 
-        margins = {
-            "type": "ineq",
-            "fun": lambda s: at(s, False)[0, 1:] - _INSIDE,
-            "jac": lambda s: at(s, True)[:, 1:].T,
-        }
-        found = minimize(
-            lambda s: at(s, False)[0, 0],
-            start,
-            jac=lambda s: at(s, True)[:, 0].copy(),
-            method="SLSQP",
-            bounds=[(0, 1)] * len(start),
-            constraints=[margins],
-            options={"ftol": 1e-9, "maxiter": 60},
-        )
-        return self._candidates(np.clip(found.x, 0, 1)[None])[0]
+        box, point = [(0.0, 1.0)] * len(self.keys), start.shares
+        if start.violation:
+            slack = _slsqp(
+                lambda z: np.r_[z[-1], at(z[:-1], False)[1:] + z[-1]],
+                lambda z: np.c_[
+                    np.r_[np.zeros((1, len(box))), at(z[:-1], True)[1:]], np.ones(1 + len(self.labels))
+                ],
+                np.r_[point, start.violation],
+                [*box, (0.0, np.inf)],
+                precision=1e-7,
+            )
+            point = slack[:-1]
+            if slack[-1] > _BINDING:
+                return self._candidates(point[None])[0]
+        return self._candidates(
+            _slsqp(lambda s: at(s, False), lambda s: at(s, True), point, box, precision=1e-9)[None]
+        )[0]
 
     def solve(self, hints: Sequence[Array] = (), explore: bool = True) -> Candidate:
         """The best of local searches from the hints (in SI) and from the best points of a sample of the box."""
@@ -205,13 +234,18 @@ class DesignProblem:
             np.ma.masked_invalid(np.c_[abs(objective), (abs(held) + abs(bounds)) / 2]), axis=0
         ).filled(1.0)
         sizes[1:][np.array(self._kinds) == "K"] /= 10  # temperatures vary by little of their size
+        sizes[1 + len(self.requirements) :] /= _WINDOW_WEIGHT
         self._objective_size, self._sizes = sizes[0] or 1.0, np.where(sizes[1:] > 0, sizes[1:], 1.0)
         tried = self._candidates(points)
         ranked = sorted(tried[len(hints) :], key=lambda candidate: candidate.rank)
-        starts = [*tried[: len(hints)], *ranked][: _STARTS if explore else 1] if self.keys else []
-        return min(
-            [*tried, *(self._descend(start.shares) for start in starts)], key=lambda candidate: candidate.rank
-        )
+        found: list[Candidate] = []
+        for start in [*tried[: len(hints)], *ranked][: _STARTS if explore else 1] if self.keys else []:
+            found.append(self._descend(start))
+            if not found[-1].violation and any(
+                abs(found[-1].shares - other.shares).max() < _SAME_POINT for other in found[:-1]
+            ):
+                break
+        return min([*tried, *found], key=lambda candidate: candidate.rank)
 
     def bindings(self, best: Candidate) -> list[Binding]:
         """From the multipliers of the optimality conditions."""
@@ -246,9 +280,11 @@ class DesignProblem:
         """What a point that is not feasible breaks most."""
         p = self.simulator.points(self._origin, self.keys, self.numbers(candidate.shares[None]))
         found = self.simulator.evaluate(p, self._names)
-        if found.reasons[0] or not np.isfinite(found.values[0, 0]):
+        if not np.isfinite(found.values[0, 0]):
             return str(found.reasons[0]) or f"{self.goal.result} is undefined"
-        index = int(self._scaled(candidate.shares[None])[0, 1:].argmin())
+        margins = self._scaled(candidate.shares[None])[0, 1:]
+        margins[: len(self.requirements)] *= 2  # the nearest point misses several alike; name a requirement
+        index = int(margins.argmin())
         if index >= len(self.requirements):
             return self.simulator.verdicts.message(
                 self._limits[index - len(self.requirements)], found.limits[0]

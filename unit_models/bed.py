@@ -81,7 +81,7 @@ class Bed(DryerUnit):
                 "K",
                 dew,
             ),
-            *material_limits(self.config.solids_properties.material, self.hottest(t)),
+            *material_limits(self.config.solids_properties, self.hottest(t)),
         ]
 
     def gas_side_report(self, t: float) -> dict[str, Any]:

@@ -30,7 +30,7 @@ class Limit:
 
 
 def in_range(
-    name: str, value: Expr, span: tuple[float, float], kind: str, quantity: str, law: str
+    name: str, value: Expr, span: tuple[Expr, Expr], kind: str, quantity: str, law: str
 ) -> list[Limit]:
     """Warnings for a law used outside the range it is known in."""
     start, end = (

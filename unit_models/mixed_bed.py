@@ -117,7 +117,7 @@ class MixedBed(Bed):
         )
         if not self.config.batch:
             net += self.solids_in[t].flow_dry * (self.solids_in[t].enthalpy - self.solids_out[t].enthalpy)
-        return self._accumulates("enthalpy_rate", t, net / self.holdup[t])
+        return self._accumulates("enthalpy_rate", t, net / self.holdup[t] if self.config.has_holdup else net)
 
     def _solids_balance(self, t: float) -> Any:
         if self.config.batch:

@@ -86,8 +86,11 @@ def estimate_contact(b: Any, air_in: Any, air_out: Any, solids: Any) -> None:
 def material_limits(material: Any, temperature: Expr) -> list[Limit]:
     """Warnings for the material's values that carry a range of temperature."""
     limits = []
-    for name, entry in material.entries.items():
+    for name, entry in material.material.entries.items():
         if entry.range is not None:
-            law = f"the {name.replace('_', ' ')} of {material.name}".replace("{", "{{").replace("}", "}}")
-            limits += in_range(name, temperature, entry.range, "K", "the solids' temperature", law)
+            span, law = (
+                (material.known_range[name, 0], material.known_range[name, 1]),
+                f"the material's {name.replace('_', ' ')}",
+            )
+            limits += in_range(name, temperature, span, "K", "the solids' temperature", law)
     return limits

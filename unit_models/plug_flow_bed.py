@@ -99,8 +99,12 @@ class PlugFlowBedData(BubblingBed, Bed):
         return sum(point.weight * local(k) for k, point in self._grid.items())
 
     def _build_hydrodynamics(self, b: Any, t: float) -> None:
-        density = self._mean(lambda k: self.solids[t, k].particle_density)
-        self.build_bubbling(b, t, define(b, "particle_density", "mean_density", density, u.kg / u.m**3))
+        # An unknown of its own, so that each point's equations do not depend on every other point.
+        b.particle_density = Var(initialize=1000.0, bounds=POSITIVE, units=u.kg / u.m**3)
+        b.mean_density = Constraint(
+            expr=b.particle_density == self._mean(lambda k: self.solids[t, k].particle_density)
+        )
+        self.build_bubbling(b, t, b.particle_density)
 
     def _build_contact(self, b: Any, t: float, k: int) -> None:
         """Flows and rates here are those of the whole zone, were it all like this point."""
@@ -198,6 +202,7 @@ class PlugFlowBedData(BubblingBed, Bed):
         self.air_out[t].copy_from(self.air[t, 1])
         self.solids_out[t].copy_from(self.solids[t, 1])
         guess(self.bed_depth[t], self.overflow_height)
+        guess(self.hydrodynamics[t].particle_density, self.solids_in[t].particle_density)
         self.estimate_bubbling(t)
 
     def limits(self, t: float = 0) -> list[Limit]:

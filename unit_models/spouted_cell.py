@@ -12,7 +12,7 @@ from pyomo.environ import units as u
 from fluidry.properties.smooth import Expr, at_most, ramp
 from fluidry.properties.state_tools import POSITIVE
 from fluidry.unit_models import distributor, fluidization, spouting
-from fluidry.unit_models.base import GRAVITY, SIGNED, define
+from fluidry.unit_models.base import GRAVITY, SHARE, SIGNED, define
 from fluidry.unit_models.limits import Limit, in_range
 from fluidry.unit_models.mixed_bed import MixedBed, mixed_bed_config
 
@@ -128,9 +128,12 @@ class SpoutedCellData(MixedBed):
             )
             leak = self.gap_leak * 4 * self.tube_gap / self.tube_diameter + self.hole_leak * holes
         most = b.fluidizing_velocity / b.velocity
-        share = define(b, "annulus_air_share", "air_split", most * tanh(leak / (1 + leak) / most))
+        share = define(
+            b, "annulus_air_share", "air_split", most * tanh(leak / (1 + leak) / most), bounds=SHARE
+        )
         # Air leaves the deep annulus in equilibrium with the kernels' surface.
-        contact = 1 - (1 - share) * exp(-self.spout_transfer_units)
+        missed = (1 - share) * exp(-self.spout_transfer_units)
+        contact = 1 - missed**self.config.solids_properties.contact_factor
         define(b, "heat_effectiveness", "heat_transfer", contact)
         define(b, "mass_effectiveness", "mass_transfer", b.heat_effectiveness)
 

@@ -19,26 +19,26 @@ class Constant(NamedTuple):
 #: The fitted ones come from `fluidry validate --refit spouted` and `--refit spouted-pressure`.
 CONSTANTS = {
     "gap_leak": Constant(
-        0.011, 1e-4, 10, "Fitted. Annulus air over spout air, per unit of gap area over tube area"
+        0.010725, 1e-4, 10, "Fitted. Annulus air over spout air, per unit of gap area over tube area"
     ),
-    "hole_leak": Constant(0.0196, 1e-4, 10, "Fitted. The same for the holes, with 3 mm grain"),
+    "hole_leak": Constant(0.020398, 1e-4, 10, "Fitted. The same for the holes, with 3 mm grain"),
     "hole_grain_exponent": Constant(
-        1.65, 0, 4, "Fitted. The holes pass less with this power of the grain's size"
+        1.5595, 0, 4, "Fitted. The holes pass less with this power of the grain's size"
     ),
     "open_leak": Constant(0.4, 1e-3, 10, "Assumed. Annulus air over spout air with no tube"),
     "loading": Constant(2.0, 0.01, 100, "Assumed. Grain lifted per kg of air in the reference cell"),
     "tube_exponent": Constant(
-        2.08, 0, 5, "Fitted. The loading rises with this power of the spout's diameter"
+        2.2009, 0, 5, "Fitted. The loading rises with this power of the spout's diameter"
     ),
     "inlet_exponent": Constant(
-        0.383, 0, 3, "Fitted. The loading falls with this power of the inlet's diameter"
+        0.37943, 0, 3, "Fitted. The loading falls with this power of the inlet's diameter"
     ),
     "velocity_exponent": Constant(
-        0.41, 0, 1, "Fitted. The loading falls with this power of the air velocity"
+        0.45404, 0, 1, "Fitted. The loading falls with this power of the air velocity"
     ),
-    "renewal": Constant(7.5, 1e-3, 1e3, "Fitted. Scales drying through the kernel's skin"),
-    "cycle_exponent": Constant(1.03, 0, 1.5, "Fitted. That drying falls with this power of the cycle time"),
-    "hardening_moisture": Constant(0.088, 0, 0.2, "Fitted. Dry basis. A drier skin hardens"),
+    "renewal": Constant(5.9688, 1e-3, 1e3, "Fitted. Scales drying through the kernel's skin"),
+    "cycle_exponent": Constant(0.961, 0, 1.5, "Fitted. That drying falls with this power of the cycle time"),
+    "hardening_moisture": Constant(0.084408, 0, 0.2, "Fitted. Dry basis. A drier skin hardens"),
     "hardened_share": Constant(0.1, 1e-3, 1, "Assumed. What a hardened skin passes, of what a soft one does"),
     "spout_transfer_units": Constant(2.5, 0.01, 20, "Assumed. Between air and grain in spout and fountain"),
     "gap_head": Constant(

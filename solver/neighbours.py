@@ -1,0 +1,44 @@
+"""Points already solved, as starts for new ones."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from fluidry.solver.system import Array, System
+
+_MOST_KEPT = 1024
+_LEAST_POINTS_TO_INTERPOLATE = 16  # for fewer new points than this, a plane is not worth fitting
+_RIDGE = 1e-6  # on a grid, the nearest points may lie in a line
+
+
+class Neighbours:
+    def __init__(self, system: System) -> None:
+        self._system = system
+        self.p, self.x = np.empty((0, system.p.numel())), np.empty((0, system.x.numel()))
+
+    def __len__(self) -> int:
+        return len(self.p)
+
+    def add(self, p: Array, x: Array) -> None:
+        room = _MOST_KEPT - len(self)
+        if room:
+            self.p, self.x = np.r_[self.p, p[:room]], np.r_[self.x, x[:room]]
+
+    def starts(self, p: Array) -> tuple[Array, Array]:
+        """For each row of p: a start, from a plane through the nearest solutions, and the index of the nearest."""
+        spans = np.ptp(np.r_[self.p[:64], self.p[-1:], p], axis=0)
+        varied = np.flatnonzero(spans)
+        # A key that sets several parameters moves them all alike, and counts once.
+        both = np.r_[p[:, varied], self.p[:, varied]] / spans[varied]
+        both = both[:, np.unique(both[:: 1 + len(both) // 16], axis=1, return_index=True)[1]]
+        new, known = both[: len(p)], both[len(p) :]
+        distances = cdist(new, known, "sqeuclidean")
+        nearest, count = distances.argmin(axis=1), 2 * both.shape[1] + 2
+        if len(p) < _LEAST_POINTS_TO_INTERPOLATE or len(self) < 4 * count:
+            return self.x[nearest], nearest
+        near = distances.argpartition(count, axis=1)[:, :count]
+        design = np.concatenate([np.ones((*near.shape, 1)), known[near] - new[:, None]], axis=2)
+        normal = design.mT @ design + np.diag(np.r_[0, np.full(both.shape[1], _RIDGE)])
+        weights = design @ np.linalg.inv(normal)[:, :, :1]
+        plane = (weights * self.x[near]).sum(axis=1)
+        inside = (plane > self._system.lower) & (plane < self._system.upper)
+        return np.where(inside, plane, self.x[nearest]), nearest
