@@ -1,6 +1,5 @@
 """A case: what the user wrote, checked and in SI."""
 
-import copy
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -53,6 +52,49 @@ def _rivals(key: str) -> tuple[str, ...]:
     return next((group for group in ALTERNATIVES if key in group), (key,))
 
 
+def _read(name: str, value: Any) -> Any:
+    key = key_of(name)
+    if split_index(name)[1] is not None:
+        raise InputError(f"{name}: in a case file, write {split_index(name)[0]} as a list")
+    if isinstance(value, list) and key.each:
+        return tuple(key.read(f"{name}[{i}]", item) for i, item in enumerate(value, 1))
+    return (key.read(name, value),) if key.each == "step" else key.read(name, value)
+
+
+def _with_item(table: Mapping[str, Any], name: str, value: Any) -> list[Any]:
+    (base, index), key = split_index(name), key_of(name)
+    held = table.get(base, key.default)
+    count = list_length(
+        key, {k: _read(k, table[k]) for k in ("dryer.stages", "schedule.start") if k in table}
+    )
+    items = list(held) if isinstance(held, list) else [held] * count
+    if index == "*":
+        return [value] * count
+    if held is None and count > 1:
+        raise InputError(f"{name}: give {base} a value for every {key.each} first")
+    if not 1 <= int(str(index)) <= len(items):
+        raise InputError(f"{name}: the index must be from 1 to {len(items)}")
+    items[int(str(index)) - 1] = value
+    return items
+
+
+def _overridden(written_keys: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    table = dict(_flatten(written_keys))
+    changes = dict(_flatten(overrides))
+    for name, value in sorted(changes.items(), key=lambda item: split_index(item[0])[1] is not None):
+        base, index = split_index(name)
+        if value is None or (isinstance(value, str) and value.strip().lower() == "none"):
+            if not any(f"{key}.".startswith(f"{name}.") for key in (*ALL_KEYS, *table, "specs", "optimize")):
+                raise unknown("key", name, ALL_KEYS)
+            table = {key: held for key, held in table.items() if not f"{key}.".startswith(f"{name}.")}
+            continue
+        for rival in _rivals(base):
+            if rival != base and rival not in changes:
+                table.pop(rival, None)
+        table[base] = value if index is None else _with_item(table, name, value)
+    return table
+
+
 class Case:
     """`written` holds the keys as given. `values` holds them, and the defaults that apply, in SI.
 
@@ -73,7 +115,7 @@ class Case:
         }
         for key in self._take("material."):
             key_of(f"material.{key}")
-        self.values = {key: self._read(key, value) for key, value in given.items()}
+        self.values = {key: _read(key, value) for key, value in given.items()}
         if "feed.material" not in self.values:
             raise InputError(
                 f"feed.material is missing. Give a material file or one of: {', '.join(library_names())}"
@@ -92,15 +134,6 @@ class Case:
         return {
             key.removeprefix(prefix): value for key, value in self.written.items() if key.startswith(prefix)
         }
-
-    @staticmethod
-    def _read(name: str, value: Any) -> Any:
-        key = key_of(name)
-        if split_index(name)[1] is not None:
-            raise InputError(f"{name}: in a case file, write {split_index(name)[0]} as a list")
-        if isinstance(value, list) and key.each:
-            return tuple(key.read(f"{name}[{i}]", item) for i, item in enumerate(value, 1))
-        return (key.read(name, value),) if key.each == "step" else key.read(name, value)
 
     def _complete(self) -> None:
         """Refuses keys that do not apply, fills in the defaults, and asks for what is missing."""
@@ -168,39 +201,7 @@ class Case:
         """A copy with keys set. A key replaces its alternatives, and None or "none" removes a key or table."""
         if not overrides:
             return self
-        table = copy.deepcopy(self.written)
-        changes = dict(_flatten(overrides))
-        for name, value in sorted(changes.items(), key=lambda item: split_index(item[0])[1] is not None):
-            base, index = split_index(name)
-            if value is None or (isinstance(value, str) and value.strip().lower() == "none"):
-                if not any(
-                    f"{key}.".startswith(f"{name}.") for key in (*ALL_KEYS, *table, "specs", "optimize")
-                ):
-                    raise unknown("key", name, ALL_KEYS)
-                table = {key: held for key, held in table.items() if not f"{key}.".startswith(f"{name}.")}
-                continue
-            for rival in _rivals(base):
-                if rival != base and rival not in changes:
-                    table.pop(rival, None)
-            table[base] = value if index is None else self._with_item(table, name, value)
-        return Case(table, self.folder, self.name)
-
-    @staticmethod
-    def _with_item(table: Mapping[str, Any], name: str, value: Any) -> list[Any]:
-        (base, index), key = split_index(name), key_of(name)
-        held = table.get(base, key.default)
-        count = list_length(
-            key, {k: Case._read(k, table[k]) for k in ("dryer.stages", "schedule.start") if k in table}
-        )
-        items = list(held) if isinstance(held, list) else [held] * count
-        if index == "*":
-            return [value] * count
-        if held is None and count > 1:
-            raise InputError(f"{name}: give {base} a value for every {key.each} first")
-        if not 1 <= int(str(index)) <= len(items):
-            raise InputError(f"{name}: the index must be from 1 to {len(items)}")
-        items[int(str(index)) - 1] = value
-        return items
+        return Case(_overridden(self.written, overrides), self.folder, self.name)
 
     def with_numbers(self, numbers: Mapping[str, Any]) -> "Case":
         """The same as `updated`, for values in SI."""
@@ -242,4 +243,4 @@ def load_case(source: CaseLike, overrides: Mapping[str, Any] | None = None) -> C
             path = example_path(str(source))
         table, folder, name = read_toml(path), path.resolve().parent, path.stem
     check_format(table.pop("format", None), FORMAT, f"the case {name!r}")
-    return Case(table, folder, name).updated(overrides)
+    return Case(_overridden(table, overrides or {}), folder, name)

@@ -21,6 +21,7 @@ RECORDED = np.linspace(0, 1, 61) ** 2
 _TYPICAL_ENTHALPY = (
     1e7  # J/kg; enthalpy passes through zero, and then its error counts against a hundredth of this
 )
+_ROUNDING_IN_KELVIN = 1e-5
 _FOREVER = 1e7  # s
 _SCOUTED = np.r_[0, np.geomspace(1e-8, 1, 130)]
 _SCOUTING_TOLERANCE = 1e-6  # the recorded run corrects what this misses
@@ -218,7 +219,10 @@ class TransientSimulator(Simulator):
             if base in ("max_solids_temperature", "peak_temperature"):
                 rows[column] = everywhere[:, column].argmax()
             elif base == STEP_PEAK and (during := run.step == int(str(index))).any():
-                rows[column] = np.where(during, everywhere[:, column], -np.inf).argmax()
+                # Where a step starts by cooling, the heat it starts with is the peak of the step before.
+                counted = during & (np.diff(everywhere[:, column], prepend=-np.inf) > _ROUNDING_IN_KELVIN)
+                counted[np.flatnonzero(during)[-1]] = True
+                rows[column] = np.where(counted, everywhere[:, column], -np.inf).argmax()
         rows[len(names) :] = np.tile(self.verdicts.margins(everywhere[:, len(names) :]).argmin(axis=0), 2)
         distinct, which = np.unique(rows, return_inverse=True)
         numbers, slopes = self.along(run, names, distinct)

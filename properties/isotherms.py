@@ -6,28 +6,33 @@ literature tabulates them. To add one, write its function and list it in `ISOTHE
 
 from collections.abc import Callable
 
-from pyomo.environ import exp, sqrt, tanh
+from pyomo.environ import exp, sqrt
 from pyomo.environ import units as u
 
 from fluidry.properties.psychrometrics import REFERENCE_TEMPERATURE
-from fluidry.properties.smooth import Expr, at_least, at_most
+from fluidry.properties.smooth import Expr, at_least, at_most, positive
 
 _BONE_DRY = 0.2  # % db; some forms leave a vapour pressure at zero moisture, and it fades out below this
 
 
+def _above_zero(x: Expr) -> Expr:
+    """For a term that an extrapolated temperature would take through zero."""
+    return positive(at_least(x, 0.1, 0.1))
+
+
 def modified_henderson(moisture: Expr, celsius: Expr, a: Expr, b: Expr, c: Expr) -> Expr:
     """1 - RH = exp(-a (T + c) M^b)"""
-    return 1 - exp(-a * at_least(celsius + c, 0.1, 0.1) * moisture**b)
+    return 1 - exp(-a * _above_zero(celsius + c) * moisture**b)
 
 
 def chung_pfost(moisture: Expr, celsius: Expr, a: Expr, b: Expr, c: Expr) -> Expr:
     """M/100 = a - b ln(-(T + c) ln RH)"""
-    return exp(-exp((a - moisture / 100) / b) / at_least(celsius + c, 0.1, 0.1))
+    return exp(-exp((a - moisture / 100) / b) / _above_zero(celsius + c))
 
 
 def modified_oswin(moisture: Expr, celsius: Expr, a: Expr, b: Expr, c: Expr) -> Expr:
     """M = (a + b T) (RH/(1 - RH))^(1/c)"""
-    odds = (moisture / at_least(a + b * celsius, 0.1, 0.1)) ** c
+    odds = (moisture / _above_zero(a + b * celsius)) ** c
     return odds / (1 + odds)
 
 
@@ -55,4 +60,4 @@ def water_activity(form: str, moisture: Expr, temperature: Expr, *constants: Exp
     """An isotherm in SI: moisture in kg/kg dry basis, temperature in K."""
     percent = 100 * moisture + 1e-9  # powers and quotients stay finite at zero
     celsius = (temperature - REFERENCE_TEMPERATURE) / u.K
-    return ISOTHERMS[form](percent, celsius, *constants) * tanh(percent / _BONE_DRY)
+    return ISOTHERMS[form](percent, celsius, *constants) * (1 - exp(-percent / _BONE_DRY))

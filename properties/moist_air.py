@@ -105,7 +105,7 @@ class MoistAirStateData(StreamData):
         self.temperature_dew = Var(
             initialize=290.0, bounds=_DEW_POINT_BOUNDS, units=u.K, doc="Dew or frost point"
         )
-        saturated = laws.condensation_pressure(self.temperature_dew)
+        saturated = laws.pressure_at_saturation(self.temperature_dew, self.pressure)
         self.dew_point = Constraint(expr=log(saturated / (self.vapour_pressure + _TRACE_PRESSURE)) == 0)
 
     def _temperature_wet_bulb(self) -> None:
@@ -114,7 +114,9 @@ class MoistAirStateData(StreamData):
         reached = laws.wet_bulb_vapour_pressure(
             self.temperature, self.humidity_ratio, self.pressure, wet_bulb
         )
-        self.adiabatic_saturation = Constraint(expr=reached / laws.condensation_pressure(wet_bulb) == 1)
+        self.adiabatic_saturation = Constraint(
+            expr=reached / laws.pressure_at_saturation(wet_bulb, self.pressure) == 1
+        )
 
     def estimate(self) -> None:
         if self.is_property_constructed("temperature_dew") and not self.temperature_dew.fixed:

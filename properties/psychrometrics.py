@@ -49,6 +49,14 @@ def condensation_pressure(temperature: Expr) -> Expr:
     return Expr_if(frozen, sublimation_pressure(temperature), saturation_pressure(temperature))
 
 
+def pressure_at_saturation(temperature: Expr, pressure: Expr) -> Expr:
+    """The vapour pressure in saturated air, with Buck's enhancement factor (unchecked), 1.004 at 1 atm.
+
+    The wet bulb and dew point use it. The units stop at the pure saturation pressure, just below.
+    """
+    return (1.0007 + 3.46e-8 * pressure / u.Pa) * condensation_pressure(temperature)
+
+
 def vapour_pressure(humidity_ratio: Expr, pressure: Expr) -> Expr:
     return pressure * humidity_ratio / (MOLAR_MASS_RATIO + humidity_ratio)
 
@@ -111,7 +119,7 @@ def entropy(temperature: Expr, humidity_ratio: Expr, pressure: Expr) -> Expr:
 def wet_bulb_vapour_pressure(temperature: Expr, humidity: Expr, pressure: Expr, wet_bulb: Expr) -> Expr:
     """The vapour pressure that air reaches when evaporation cools it to `wet_bulb`.
 
-    At the thermodynamic wet-bulb temperature this is the condensation pressure.
+    At the thermodynamic wet-bulb temperature this is `pressure_at_saturation`.
     """
     ice = ICE_SPECIFIC_HEAT * (wet_bulb - REFERENCE_TEMPERATURE) - HEAT_OF_FUSION
     supplied = Expr_if(wet_bulb <= _TRIPLE_POINT, ice, water_enthalpy(wet_bulb))

@@ -20,3 +20,8 @@ def at_most(x: Expr, limit: Expr, width: Expr) -> Expr:
 def at_least(x: Expr, limit: Expr, width: Expr) -> Expr:
     """x until `width` above the limit, and never below the limit."""
     return x + ramp(limit + width - x, width)
+
+
+def positive(x: Expr) -> Expr:
+    """An x that is positive, written so that interval arithmetic, and so IDAES's diagnostics, can see it."""
+    return abs(x) + 1e-100

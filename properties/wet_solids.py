@@ -12,7 +12,7 @@ from fluidry.properties import isotherms
 from fluidry.properties import psychrometrics as water
 from fluidry.properties.materials import MATERIAL_KEYS, Material, load_material
 from fluidry.properties.shells import DEFAULT_SHELLS, Shells
-from fluidry.properties.smooth import Expr, at_most, ramp
+from fluidry.properties.smooth import Expr, at_most, positive, ramp
 from fluidry.properties.state_tools import POSITIVE, SI_UNITS, StreamBlock, StreamData
 
 if TYPE_CHECKING:  # IDAES's decorator makes these names
@@ -121,7 +121,7 @@ class WetSolidsData(PhysicalParameterBlock):
     def relative_drying_rate(self, moisture: Expr) -> Expr:
         """Van Meel's normalised curve: 1 above the critical moisture and 0 at the equilibrium moisture."""
         share = (moisture - self.equilibrium_moisture) / (self.critical_moisture - self.equilibrium_moisture)
-        return (abs(at_most(ramp(share, 1e-3), 1, 0.02)) + 1e-100) ** self.curve_exponent
+        return positive(at_most(ramp(share, 1e-3), 1, 0.02)) ** self.curve_exponent
 
     def heat_of_sorption(self, moisture: Expr) -> Expr:
         """Per kg of water, above the latent heat."""

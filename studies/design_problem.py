@@ -95,6 +95,7 @@ class DesignProblem:
     ) -> None:
         self.simulator, self.case, self.box, self.goal = simulator, case, dict(box), goal
         self.keys = list(box)
+        self._precision = 1e-7 if "transient" in case.features else 1e-9  # integration is noisier than Newton
         self._origin, self._directions = simulator.parameters(case), simulator.directions(self.keys)
         self._low, self._high = np.array(list(box.values())).reshape(-1, 2).T
         self._logarithmic = (self._low > 0) & (self._high > 10 * self._low)
@@ -213,13 +214,13 @@ class DesignProblem:
                 ],
                 np.r_[point, start.violation],
                 [*box, (0.0, np.inf)],
-                precision=1e-7,
+                100 * self._precision,
             )
             point = slack[:-1]
             if slack[-1] > _BINDING:
                 return self._candidates(point[None])[0]
         return self._candidates(
-            _slsqp(lambda s: at(s, False), lambda s: at(s, True), point, box, precision=1e-9)[None]
+            _slsqp(lambda s: at(s, False), lambda s: at(s, True), point, box, self._precision)[None]
         )[0]
 
     def solve(self, hints: Sequence[Array] = (), explore: bool = True) -> Candidate:

@@ -18,6 +18,7 @@ from fluidry.studies.regression import half_widths
 #: Assumed measurement errors, which weigh one kind of result against another.
 _USUAL_ERROR = {"db": 0.002, "K": 0.5, "fraction": 0.02}
 _USUAL_RELATIVE_ERROR = 0.05
+_TETHER = 1e-4  # a faint pull to the start, so that a key which the data leave free stays put
 _SPARE_POINTS = 5
 _LINEAR_KINDS = ("K", "db", "fraction")
 
@@ -166,18 +167,24 @@ class Estimation:
         if not np.isfinite(values[used]).all():
             raise NoSolutionError(f"the model has no answer at the starting values. {' '.join(problems[:1])}")
 
+        origin, scale = self._inner(start), np.where(self._logarithmic | (start == 0), 1.0, abs(start))
+
+        def residuals(inner: Array) -> Array:
+            misses = self.linearize(self._outer(inner), used, slopes=False)[0]
+            return np.r_[misses, _TETHER * (inner - origin) / scale]
+
         def jacobian(inner: Array) -> Array:
             found = self.linearize(self._outer(inner), used)[1]
             if not np.isfinite(found).all():
                 raise NoSolutionError("the fit reached constants at which the model has no derivatives")
-            return found
+            return np.r_[found, np.diag(_TETHER / scale)]
 
         found = least_squares(
-            lambda inner: self.linearize(self._outer(inner), used, slopes=False)[0],
-            self._inner(start),
+            residuals,
+            origin,
             jacobian,
             bounds=(self._inner(self.low), self._inner(self.high)),
-            x_scale=np.where(self._logarithmic | (start == 0), 1.0, abs(start)),
+            x_scale=scale,
             loss="soft_l1" if self.relative else "linear",
             ftol=precision,
             max_nfev=300,

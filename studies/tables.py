@@ -174,7 +174,6 @@ def _parse(text: str, delimiter: str | None, decimal: str | None, notes: list[st
         keep_default_na=False,
         na_values=[spelling for word in MISSING for spelling in (word, word.upper())],
         dtype=str if decimal == delimiter else None,
-        float_precision="round_trip",
         low_memory=False,
     )
     frame.index += header.start + 1

@@ -55,8 +55,8 @@ class BubblingBed:
         define(
             b,
             "terminal_velocity",
-            "haider_levenspiel",
-            scale * fluidization.haider_levenspiel(archimedes),
+            "brown_lawler",
+            scale * fluidization.brown_lawler(archimedes),
             _VELOCITY,
         )
         excess = ramp(b.velocity / b.minimum_velocity - 1, 1e-3) + 1e-9

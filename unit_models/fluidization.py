@@ -6,7 +6,7 @@ Second-hand means taken from a source that credits the original. Unchecked means
 from pyomo.environ import exp, sqrt
 from pyomo.environ import units as u
 
-from fluidry.properties.smooth import Expr, ramp
+from fluidry.properties.smooth import Expr, positive, ramp
 from fluidry.unit_models.base import GRAVITY
 
 MOLERUS_WIRTH_ARCHIMEDES = (1e5, 1e8)
@@ -25,9 +25,11 @@ def chitester(archimedes: Expr) -> Expr:
     return sqrt(28.7**2 + 0.0494 * archimedes) - 28.7
 
 
-def haider_levenspiel(archimedes: Expr) -> Expr:
-    """Reynolds number of a sphere at its terminal velocity (second-hand). 488 at Ar = 1e5."""
-    return archimedes / (18 + 0.591 * sqrt(archimedes))
+def brown_lawler(archimedes: Expr) -> Expr:
+    """Reynolds number of a sphere at its terminal velocity (unchecked). 473 at Ar = 1e5."""
+    size = archimedes ** (1 / 3)
+    viscous = (18 / size**2) ** (0.898 * (0.936 * size + 1) / (size + 1))
+    return size / (viscous + (0.317 / size) ** 0.449) ** 1.114
 
 
 def expanded_voidage(reynolds: Expr, archimedes: Expr) -> Expr:
@@ -36,7 +38,7 @@ def expanded_voidage(reynolds: Expr, archimedes: Expr) -> Expr:
 
 
 def darton(excess_velocity: Expr, height: Expr, area_per_orifice: Expr) -> Expr:
-    """Bubble diameter (second-hand). 0.0712 m at 1 m/s, 0.1 m up, and 1 cm2 an orifice."""
+    """Bubble diameter (second-hand). 0.0710 m at 1 m/s, 0.1 m up, and 1 cm2 an orifice."""
     rise = (height + 4 * sqrt(area_per_orifice)) / u.m
     return 0.54 * (excess_velocity**2 / (GRAVITY * u.m)) ** 0.2 * rise**0.8 * u.m
 
@@ -47,7 +49,7 @@ def bubble_velocity(excess_velocity: Expr, bubble_diameter: Expr) -> Expr:
 
 
 def merry(velocity: Expr, orifice: Expr, particle: Expr, gas_density: Expr, particle_density: Expr) -> Expr:
-    """Length of a vertical jet (unchecked). 15.6 mm for 55 m/s from 2 mm into 1.35 mm sand."""
+    """Length of a vertical jet (unchecked). 15.0 mm for 55 m/s from 2 mm into 1.35 mm sand."""
     froude = velocity**2 / (GRAVITY * orifice)
     inertia = gas_density * orifice / (particle_density * particle)
     return 5.2 * orifice * inertia**0.3 * ramp(1.3 * froude**0.2 - 1, 0.01)
@@ -77,13 +79,12 @@ def bypass(excess_share: Expr, jet_share: Expr, depth: Expr, jet_length: Expr) -
 def gnielinski(reynolds: Expr, prandtl: Expr, voidage: Expr) -> Expr:
     """Nusselt number of particles in a bed; with the Schmidt number, Sherwood's (second-hand).
 
-    `reynolds` is interstitial. 22.6 at Re = 250, Pr = 0.7 and a voidage of 0.4.
+    `reynolds` is interstitial. 22.4 at Re = 250, Pr = 0.7 and a voidage of 0.4.
     """
     laminar = 0.664 * sqrt(reynolds) * prandtl ** (1 / 3)
     # The turbulent term has a pole near Re = 0.002, where it no longer matters.
-    turbulent = (
-        0.037 * reynolds**0.8 * prandtl / (1 + 2.443 * (reynolds + 0.1) ** -0.1 * (prandtl ** (2 / 3) - 1))
-    )
+    damping = positive(1 + 2.443 * (reynolds + 0.1) ** -0.1 * (prandtl ** (2 / 3) - 1))
+    turbulent = 0.037 * reynolds**0.8 * prandtl / damping
     return (1 + 1.5 * (1 - voidage)) * (2 + sqrt(laminar**2 + turbulent**2))
 
 

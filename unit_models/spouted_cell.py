@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from idaes.core import declare_process_block_class
 from idaes.core.util.exceptions import ConfigurationError
 from pyomo.common.config import ConfigValue
-from pyomo.environ import Block, Expression, Param, Var, exp, sqrt, tanh
+from pyomo.environ import Block, Expression, Param, Var, exp, sqrt
 from pyomo.environ import units as u
 
 from fluidry.properties.smooth import Expr, at_most, ramp
@@ -96,8 +96,8 @@ class SpoutedCellData(MixedBed):
         define(
             b,
             "terminal_velocity",
-            "haider_levenspiel",
-            scale * fluidization.haider_levenspiel(number),
+            "brown_lawler",
+            scale * fluidization.brown_lawler(number),
             _VELOCITY,
         )
         define(
@@ -128,9 +128,8 @@ class SpoutedCellData(MixedBed):
             )
             leak = self.gap_leak * 4 * self.tube_gap / self.tube_diameter + self.hole_leak * holes
         most = b.fluidizing_velocity / b.velocity
-        share = define(
-            b, "annulus_air_share", "air_split", most * tanh(leak / (1 + leak) / most), bounds=SHARE
-        )
+        fading = exp(-2 * leak / (1 + leak) / most)  # makes a tanh, which Pyomo's interval arithmetic lacks
+        share = define(b, "annulus_air_share", "air_split", most * (1 - fading) / (1 + fading), bounds=SHARE)
         # Air leaves the deep annulus in equilibrium with the kernels' surface.
         missed = (1 - share) * exp(-self.spout_transfer_units)
         contact = 1 - missed**self.config.solids_properties.contact_factor

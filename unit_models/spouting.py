@@ -5,7 +5,7 @@ from typing import NamedTuple
 from pyomo.environ import sqrt
 from pyomo.environ import units as u
 
-from fluidry.properties.smooth import Expr
+from fluidry.properties.smooth import Expr, positive
 from fluidry.unit_models.base import GRAVITY
 
 
@@ -73,7 +73,12 @@ def mathur_gishler(particle: Expr, column: Expr, inlet: Expr, depth: Expr, densi
 
     0.885 m/s for 1.35 mm ragi, 755 mm deep in 84.6 mm, on an inlet of 8 mm and with a ratio of 1000.
     """
-    return particle / column * (inlet / column) ** (1 / 3) * sqrt(2 * GRAVITY * depth * (density_ratio - 1))
+    return (
+        particle
+        / column
+        * (inlet / column) ** (1 / 3)
+        * sqrt(2 * GRAVITY * depth * positive(density_ratio - 1))
+    )
 
 
 def mcnab_bridgwater(particle: Expr, column: Expr, inlet: Expr, archimedes: Expr) -> Expr:

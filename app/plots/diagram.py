@@ -117,25 +117,24 @@ class _Diagram:
             self._write(x0 + _PITCH / 2, y0 - 0.04, show(stream.dry_flow, "kg/s", 3), AIR, va="top")
 
     def draw_solids(self, stream: Any) -> None:
-        x = self.places[stream.source or stream.destination][0]
-        top = self.places[stream.source][1] - self._half_height(stream.source) if stream.source else None
-        bottom = (
-            self.places[stream.destination][1] + self._half_height(stream.destination)
-            if stream.destination
-            else None
+        x, y = self.places[stream.source or stream.destination]
+        state = [show(stream.moisture, "db", 3), show(stream.temperature, "K", 3)]
+        whole = ", ".join([f"{stream.Index}: {show(stream.dry_flow, 'kg/s', 3)} dry", *state])
+        if not stream.source:
+            self._arrow([(x, y + _HALF_HEIGHT + 0.35), (x, y + _HALF_HEIGHT)], SOLIDS)
+            self._write(x, y + _HALF_HEIGHT + 0.37, whole, SOLIDS, va="bottom")
+            return
+        top = y - self._half_height(stream.source)
+        if not stream.destination:
+            self._arrow([(x, top), (x, top - 0.25)], SOLIDS)
+            self._write(x, top - 0.28, whole, SOLIDS, va="top")
+            return
+        self._arrow(
+            [(x, top), (x, self.places[stream.destination][1] + self._half_height(stream.destination))],
+            SOLIDS,
         )
-        ends = (
-            bottom + 0.35 if top is None and bottom is not None else top or 0.0,
-            top - 0.25 if bottom is None and top is not None else bottom or 0.0,
-        )
-        self._arrow([(x, ends[0]), (x, ends[1])], SOLIDS)
-        text = f"{show(stream.moisture, 'db', 3)}, {show(stream.temperature, 'K', 3)}"
-        if top is None or bottom is None:
-            y, side = (ends[0] + 0.02, "bottom") if top is None else (ends[1] - 0.03, "top")
-            self._write(x, y, f"{stream.Index}: {show(stream.dry_flow, 'kg/s', 3)}, {text}", SOLIDS, va=side)
-        elif stream.source.startswith("stage"):
-            backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
-            self._write(x + 0.52, ends[0] - 0.25, text, SOLIDS, ha="left", bbox=backing)
+        if stream.source.startswith("stage"):
+            self._write(x + 0.5, y - _BELOW_STAGE["downcomer"], "\n".join(state), SOLIDS, ha="left")
 
 
 def flowsheet(result: Result) -> Figure:

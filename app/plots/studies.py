@@ -64,7 +64,7 @@ def _maps(table: pd.DataFrame, first: str, second: str, results: list[str]) -> F
             painted = axis.scatter(x, y, c=z)
         figure.colorbar(painted, label=axis_label(name))
         if not known.all():
-            axis.plot(x[~known], y[~known], "x", color=GREY, markersize=3, rasterized=True)
+            axis.plot(x[~known], y[~known], "x", color=GREY, markersize=3, rasterized=True, clip_on=False)
             axis.set_title("crosses: no answer", fontsize=8, color=GREY, loc="right")
         axis.set(xlabel=axis_label(first), ylabel=axis_label(second))
     return figure

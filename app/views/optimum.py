@@ -90,11 +90,13 @@ class Optimum(View, optimization.Optimum):
         )
 
     def plot(self) -> "Figure":
-        """The Pareto front if there is one, or else the objective by stage count."""
+        """The Pareto front, or else the objective by stage count, or else the best design's profiles."""
+        if self.front is not None:
+            return plots.studies.front(self.front)
         return (
             plots.studies.by_stages(self.by_stages, self.objective)
-            if self.front is None
-            else plots.studies.front(self.front)
+            if len(self.by_stages) > 1
+            else self.result.plot()
         )
 
     def figures(self) -> "dict[str, Figure]":

@@ -78,7 +78,7 @@ class Uncertainty(View, sensitivities.Uncertainty):
         table = self.table.drop(columns="standard_deviation")
         return [
             Line(f"Percentiles of {self.result}: {self.case.title}", "title"),
-            grid("", table, kinds=self._kind),
+            grid("", table, {name: name for name in table}, self._kind),
         ]
 
     def sheets(self) -> dict[str, pd.DataFrame]:

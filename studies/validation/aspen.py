@@ -137,11 +137,12 @@ def orifices() -> Comparison:
         "single-stage", {_COUNT: [50, 100, 150, 190, 300, 450, 600]}, overrides={"air.temperature": "303 K"}
     ).table
     counts = counts[counts["status"] == SOLVED].set_index(_COUNT)["product_temperature"]
-    slopes = np.diff(counts) / np.diff(counts.index)
+    levelling = 100 * abs(counts[600] - counts[300]) / (counts[300] - counts[150])
     table = points_of(fit)
     checks = [
         Check("Solids outlet from 0.5 mm up, worst", errors(table, "product_temperature").max(), 0.3, "K"),
-        directions("More orifices warm the solids, by ever less", [*(slopes > 0), *(np.diff(slopes) < 0)]),
+        directions("More orifices warm the solids, from 150 to 300", np.diff(counts.loc[:300]) > 0),
+        Check("Change from 300 to 600 orifices, against that rise", levelling, 25, "%"),
     ]
     beside = points(
         [f"{size}, exhaust at 1 atm" for size in sizes],

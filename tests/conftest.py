@@ -1,0 +1,38 @@
+import functools
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+
+import fluidry
+from fluidry.cli import main
+from fluidry.studies.validation.data import FOLDER
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def solved():
+    """A bundled case, solved once for all the tests that only read it."""
+    return functools.cache(fluidry.simulate)
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Runs the command line in an empty folder. An exception that escapes it fails the test."""
+    monkeypatch.chdir(tmp_path)
+    return lambda *arguments: CliRunner().invoke(
+        main, [str(item) for item in arguments], catch_exceptions=False
+    )
+
+
+@pytest.fixture(scope="session")
+def data():
+    return FOLDER
+
+
+@pytest.fixture(scope="session")
+def root():
+    return Path(__file__).parent.parent

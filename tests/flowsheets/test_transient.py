@@ -1,0 +1,109 @@
+"""Batches, schedules and start-ups."""
+
+import numpy as np
+import pytest
+
+import fluidry
+
+STEPS = {
+    "schedule": {
+        "start": ["0 min", "10 min", "25 min"],
+        "temperature": ["70 degC", "40 degC", "55 degC"],
+        "flow": ["82 kg/h", "70 kg/h", "75 kg/h"],
+    }
+}
+
+
+def test_batch_totals(solved):
+    result = solved("spouted-batch")
+    summary, history = result.summary, result.history
+    assert summary["product_moisture"] == pytest.approx(0.1, abs=1e-8)
+    assert summary["batch_water"] == pytest.approx(2 / 1.2 * 0.1)
+    assert summary["batch_air"] == pytest.approx(82 / 3600 * summary["drying_time"])
+    assert summary["batch_energy"] == pytest.approx(
+        np.trapezoid(history["heat_input"] + history["fan_power"], history["time"]), rel=1e-4
+    )
+    assert summary["batch_water"] == pytest.approx(
+        np.trapezoid(history["water_evaporated"], history["time"]), rel=1e-3
+    )
+    assert (history["exergy_destroyed"] > 0).all()
+
+
+def test_a_target_below_equilibrium_is_refused_with_the_equilibrium():
+    humidity = 101325 * 0.011 / 0.632945 / 12349.9
+    percent = (-np.log(1 - humidity) / (2.2919e-5 * (50 + 195.267))) ** (1 / 2.0123)
+    with pytest.raises(fluidry.NoSolutionError, match=f"below the equilibrium moisture, {percent:.3f}"):
+        fluidry.simulate("spouted-batch", {"batch.target_moisture": "0.04 db"})
+
+
+def test_a_schedule_switches_on_time_and_equal_steps_change_nothing(solved):
+    history = fluidry.simulate("spouted-batch", STEPS).history
+    spans = history.groupby("air_in_temperature", sort=False)["time"].agg(["min", "max"])
+    assert spans.index.tolist() == pytest.approx([343.15, 313.15, 328.15])
+    assert spans["min"].tolist() == pytest.approx([0, 600, 1500])
+    assert history["air_flow"].iloc[-1] == pytest.approx(75 / 3600)
+    even = {"schedule": {"start": ["0 s", "10 min", "100 h"], "temperature": ["50 degC"] * 3}}
+    assert fluidry.simulate("spouted-batch", even).summary["drying_time"] == pytest.approx(
+        solved("spouted-batch").summary["drying_time"], rel=1e-6
+    )
+
+
+@pytest.mark.parametrize("result", ["drying_time", "batch_energy"])
+def test_derivatives_through_a_schedule(result):
+    table = fluidry.sensitivity("spouted-batch", result, overrides=STEPS).table
+    for key in (
+        "schedule.temperature[1]",
+        "schedule.flow[3]",
+        "schedule.start[2]",
+        "batch.target_moisture",
+        "feed.moisture",
+    ):
+        step = 2e-3 * table["value"][key] / (10 if "temp" in key else 1)
+        case = fluidry.load_case("spouted-batch", STEPS)
+        ends = [
+            fluidry.simulate(case.with_numbers({key: table["value"][key] + sign * step})).summary[result]
+            for sign in (1, -1)
+        ]
+        assert table["derivative"][key] == pytest.approx((ends[0] - ends[1]) / (2 * step), rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "duration"), [("four-stage", "2 h"), ("countercurrent", "8 h"), ("spouted-continuous", "60 h")]
+)
+def test_a_long_start_up_ends_at_the_steady_answer(solved, name, duration):
+    started, steady = fluidry.simulate(name, {"startup.duration": duration}), solved(name)
+    assert started.stages.to_numpy() == pytest.approx(steady.stages.to_numpy(), rel=1e-5)
+    for key in ("specific_energy", "exergy_destroyed", "air_exergy_efficiency"):
+        assert started.summary[key] == pytest.approx(steady.summary[key], rel=1e-5)
+    assert max(started.summary["water_balance_error"], started.summary["energy_balance_error"]) < 1e-5
+    assert started.history["product_moisture"][0] == pytest.approx(steady.case["feed.moisture"])
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        (
+            {
+                "feed.material": "ragi",
+                "dryer.draft_tube": None,
+                "batch.wet_mass": "6 kg",
+                "air.flow": "100 kg/h",
+            },
+            "too deep to spout",
+        ),
+        ({"feed.material": "ragi", "dryer.inlet_diameter": "40 mm"}, "unstable above 33.8 mm"),
+        ({"dryer.inlet_diameter": "8 mm"}, "may damage grain"),
+    ],
+)
+def test_spouted_warnings(changes, message):
+    assert any(message in warning for warning in fluidry.simulate("spouted-batch", changes).warnings)
+
+
+def test_twice_the_cells_with_twice_the_grain_and_air_take_as_long(solved):
+    doubled = fluidry.simulate(
+        "spouted-batch", {"dryer.cells": 6, "batch.wet_mass": "4 kg", "air.flow": "164 kg/h"}
+    )
+    assert doubled.summary["drying_time"] == pytest.approx(
+        solved("spouted-batch").summary["drying_time"], rel=1e-6
+    )
+    assert solved("spouted-batch").warnings == []

@@ -1,0 +1,87 @@
+"""Isotherms, the wet-solids package, the library and users' material files."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+from pyomo.environ import ConcreteModel, value
+from scipy.integrate import quad
+
+from fluidry import InputError, load_material
+from fluidry.properties.isotherms import water_activity
+from fluidry.properties.materials import library_names
+from fluidry.properties.wet_solids import WetSolids
+from fluidry.solver import vectorize
+
+
+@pytest.mark.parametrize(
+    ("form", "constants", "percent"),
+    [
+        ("modified-henderson", (1.9187e-5, 2.4451, 51.161), 13.93),
+        ("modified-henderson", (3.05327e-4, 1.2164, 134.136), 11.18),
+        ("chung-pfost", (0.2939, 0.0460, 35.703), 13.59),
+        ("modified-oswin", (15.303, -0.10184, 3.0358), 14.58),
+        ("modified-halsey", (2.87, -0.0054, 1.38), 11.81),
+        ("gab", (8, 15, 0.7), 8 * 15 * 0.42 / (0.58 * (0.58 + 15 * 0.42))),
+    ],
+)
+def test_isotherms(form, constants, percent):
+    activity = vectorize(partial(water_activity, form))
+    assert activity(percent / 100, 298.15, *constants) == pytest.approx(0.6, abs=5e-4)
+    for kelvin in (263.15, 473.15):  # far outside their ranges they must still be safe to solve with
+        curve = activity(np.linspace(0, 2, 400), kelvin, *constants)
+        assert curve[0] < 1e-8 and curve[-1] <= 1 and (np.diff(curve) >= -1e-15).all()
+
+
+def test_sorption_enthalpy_and_entropy():
+    m = ConcreteModel()
+    barley = m.barley = WetSolids(material="barley")
+    binding = quad(lambda x: 2391.31e3 * np.exp(-19.83 * x), 0.05, 0.3)[0]
+    assert value(barley.enthalpy(313.15, 0.3) - barley.enthalpy(313.15, 0.05)) == pytest.approx(
+        0.25 * 4186 * 40 - binding
+    )
+
+    def gibbs(x):
+        return value(barley.enthalpy(330, x) - 330 * barley.entropy(330, x))
+
+    assert (gibbs(0.2001) - gibbs(0.1999)) / 0.0002 == pytest.approx(
+        value(barley.water_potential(330, 0.2)), rel=1e-4
+    )
+
+
+def test_every_library_value_says_where_it_is_from():
+    assert len(library_names()) == 11
+    for name in library_names():
+        for entry in load_material(name).entries.values():
+            assert entry.origin in ("published", "fitted", "borrowed", "assumed") and entry.source
+
+
+def test_own_material_starts_from_the_library(tmp_path):
+    (tmp_path / "mine.toml").write_text(
+        'format = 1\nbase = "wheat"\ndiameter = "0.2 inch"', encoding="utf-16"
+    )
+    mine = load_material("mine.toml", tmp_path)
+    assert mine["diameter"] == pytest.approx(0.00508)
+    assert mine.entries["diameter"].origin == "user"
+    assert mine["density"] == 1296.6
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('base = "wheat"', "no format number"),
+        ('format = 2\nbase = "wheat"', "reads format 1"),
+        ('format = 1\nbase = "weat"', "Did you mean 'wheat'"),
+        ('format = 1\nbase = "wheat"\ndiamter = "3 mm"', "Did you mean 'diameter'"),
+        ('format = 1\nbase = "wheat"\ndiameter = 3 mm', "needs quotes"),
+        ('format = 1\nbase = "wheat"\nisotherm = "gab"', "has no isotherm_a"),
+        ('format = 1\nbase = "wheat"\nisotherm_a = -1', "above 0"),
+        ('format = 1\nbase = "wheat"\ncritical_moisture = "0.1 db"', "applies only with"),
+        ('format = 1\nbase = "sand"\nequilibrium_moisture = "0.5 db"', "must be above"),
+        ("format = 1", "has no kinetics"),
+    ],
+)
+def test_bad_material_files(tmp_path, text, message):
+    (tmp_path / "bad.toml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        load_material(tmp_path / "bad.toml")

@@ -1,0 +1,173 @@
+"""Every unit gets the same checks. To add one, add a function that sets it up."""
+
+import io
+
+import pytest
+from idaes.core import FlowsheetBlock
+from idaes.core.initialization import InitializationStatus
+from idaes.core.scaling import get_scaling_factor
+from idaes.core.solvers import get_solver
+from idaes.core.util import DiagnosticsToolbox
+from idaes.core.util.model_statistics import degrees_of_freedom
+from pyomo.environ import (
+    ConcreteModel,
+    Constraint,
+    TransformationFactory,
+    assert_optimal_termination,
+    units,
+    value,
+)
+from pyomo.util.check_units import assert_units_consistent
+
+import fluidry
+from fluidry.properties.moist_air import MoistAir
+from fluidry.properties.wet_solids import WetSolids
+from fluidry.unit_models import (
+    AirHeater,
+    Downcomer,
+    Fan,
+    FluidizedStage,
+    PlugFlowBed,
+    SpoutedCell,
+    TemperingBin,
+)
+
+PLATE = {"overflow_height": 0.1, "orifice_diameter": 0.002, "open_area": 0.08}
+CELLS = {"cells": 12, "cell_width": 0.075, "inlet_diameter": 0.015}
+TUBE = {"tube_diameter": 0.026, "tube_length": 0.38, "tube_gap": 0.028, "holes": 114, "hole_diameter": 0.002}
+#: The unit, its material (None for air alone), its options and the variables to fix.
+UNITS = {
+    "heater": (AirHeater, None, {}, {"heat_duty": 2000}),
+    "fan": (Fan, None, {}, {"efficiency": 0.7, "pressure_rise": 3000}),
+    "downcomer": (
+        Downcomer,
+        "wheat",
+        {},
+        {"height": 0.1, "diameter": 0.05, "length": 1, "back_pressure": 500},
+    ),
+    "bin": (TemperingBin, "wheat", {}, {"residence_time": 600}),
+    "sand bin": (TemperingBin, "sand", {}, {"residence_time": 600}),
+    "sand stage": (FluidizedStage, "sand", {}, {"diameter": 0.3, **PLATE}),
+    "grain stage": (FluidizedStage, "paddy", {}, {"diameter": 0.25, **PLATE}),
+    "wall at a temperature": (
+        FluidizedStage,
+        "wheat",
+        {"wall_heating": "correlation"},
+        {"diameter": 0.25, "wall_temperature": 350, **PLATE},
+    ),
+    "wall at a power": (
+        FluidizedStage,
+        "wheat",
+        {"wall_heating": "conductance"},
+        {"diameter": 0.25, "wall_heat": 900, "wall_conductance": 40, **PLATE},
+    ),
+    "plug flow": (PlugFlowBed, "paddy", {"elements": 3}, {"length": 0.5, "width": 0.1, **PLATE}),
+    "sand plug flow": (PlugFlowBed, "sand", {"elements": 2}, {"length": 0.5, "width": 0.1, **PLATE}),
+    "tube": (SpoutedCell, "barley", {}, {"overflow_height": 0.2, **CELLS, **TUBE}),
+    "open spout": (SpoutedCell, "ragi", {"draft_tube": False}, {"overflow_height": 0.15, **CELLS}),
+}
+
+
+def build(kind, material, options, fixed, **flowsheet):
+    m = ConcreteModel()
+    m.fs = FlowsheetBlock(**({"dynamic": False} | flowsheet))
+    m.fs.air, m.fs.solids = MoistAir(), WetSolids(material=material or "sand")
+    packages = {
+        name: package
+        for name, package in (("air_properties", m.fs.air), ("solids_properties", m.fs.solids))
+        if name in kind._ComponentDataClass.CONFIG
+    }
+    unit = m.fs.unit = kind(**packages, **options)
+    if flowsheet:
+        TransformationFactory("dae.collocation").apply_to(m, nfe=12, ncp=3)
+    inlets = {"air_inlet": {"flow_dry": 0.1, "humidity_ratio": 0.011, "temperature": 330, "pressure": 104000}}
+    inlets["solids_inlet"] = {"flow_dry": 0.01, "moisture": 0.25, "temperature": 300}
+    for port, state in inlets.items():
+        for name, number in state.items() if hasattr(unit, port) else ():
+            getattr(getattr(unit, port), name).fix(number)
+    for name, number in fixed.items():
+        unit.component(name).fix(number)
+    return m
+
+
+@pytest.fixture(scope="module", params=UNITS)
+def model(request):
+    return build(*UNITS[request.param])
+
+
+def test_structure(model):
+    assert degrees_of_freedom(model) == 0
+    assert_units_consistent(model)
+    DiagnosticsToolbox(model).assert_no_structural_warnings()
+
+
+def test_initializes_scales_solves_and_reports(model):
+    unit = model.fs.unit
+    assert unit.default_initializer().initialize(unit) == InitializationStatus.Ok
+    unit.default_scaler().scale_model(unit)
+    assert all(get_scaling_factor(law) > 0 for law in unit.component_data_objects(Constraint))
+    assert_optimal_termination(get_solver().solve(model))  # IDAES's own function, with no Ipopt installed
+    text = io.StringIO()
+    unit.report(ostream=text)
+    assert "Unit Performance" in text.getvalue() and "Temperature, K" in text.getvalue()
+
+
+def test_conserves_mass_and_energy_and_generates_entropy(model):
+    unit = model.fs.unit
+    unit.default_initializer().initialize(unit)
+    sides = [(1, "air_in"), (1, "solids_in"), (-1, "air_out"), (-1, "solids_out")]
+    states = [(sign, unit.component(name)[0]) for sign, name in sides if unit.component(name) is not None]
+
+    def net(flow):
+        return value(sum(sign * flow(state) for sign, state in states))
+
+    heat = unit.heat_flows(0).values()
+    work = unit.power[0].value if hasattr(unit, "power") else 0
+    assert net(lambda s: s.flow_dry) == pytest.approx(0, abs=1e-12)
+    assert net(lambda s: s.flow_water) == pytest.approx(0, abs=1e-12)
+    assert net(lambda s: s.flow_dry * s.enthalpy) + value(sum(q for q, _ in heat)) + work == pytest.approx(
+        0, abs=1e-6
+    )
+    assert net(lambda s: s.flow_dry * s.entropy) + value(sum(q / t for q, t in heat)) <= 1e-10
+
+
+def test_a_fixed_outlet_pressure_frees_the_inlet():
+    m = build(*UNITS["grain stage"])
+    unit = m.fs.unit
+    unit.air_inlet.pressure.unfix()
+    unit.air_outlet.pressure.fix(101325)
+    unit.default_initializer().initialize(unit)
+    assert unit.air_inlet.pressure[0].value == pytest.approx(
+        101325 + unit.hydrodynamics[0].pressure_drop.value
+    )
+
+
+def test_a_dynamic_spouted_cell_by_collocation_meets_the_integrator():
+    """Pyomo.DAE and SUNDIALS on the same unit."""
+    m = build(
+        SpoutedCell,
+        "barley",
+        {"batch": True},
+        CELLS | TUBE,
+        dynamic=True,
+        time_set=[0, 600],
+        time_units=units.s,
+    )
+    unit = m.fs.unit
+    unit.air_inlet.pressure.unfix()
+    unit.air_outlet.pressure.fix(101325)
+    unit.holdup[0].fix(6.4)
+    unit.bed_moisture[0, :].fix(0.25)
+    unit.bed_enthalpy[0].fix(value(m.fs.solids.enthalpy(300, 0.25)))
+    unit.default_initializer().initialize(unit)
+    changes = {
+        "dryer.cells": 12,
+        "batch": {"wet_mass": "8 kg", "duration": "600 s"},
+        "air": {"flow": "0.1 kg/s", "temperature": "330 K"},
+    }
+    run = fluidry.simulate(
+        "spouted-batch", changes | {"feed": {"moisture": "0.25 db", "temperature": "300 K"}}
+    )
+    assert value(unit.solids_out[600].mean_moisture) == pytest.approx(
+        run.summary["product_moisture"], rel=1e-4
+    )
