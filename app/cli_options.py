@@ -116,7 +116,7 @@ def exit_status() -> Iterator[None]:
 
 @contextlib.contextmanager
 def loading() -> Iterator[None]:
-    """For imports. They make a million objects that never die, and the collector would keep rereading them."""
+    """For imports. Their many objects never die, and the collector would keep rereading them."""
     gc.disable()
     try:
         yield

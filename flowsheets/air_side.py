@@ -76,7 +76,7 @@ class AirPath:
             net.bind("schedule.flow", inlet.flow_dry, 1)
         elif "air.velocity" in self._case:
             self._speed = net.setting("air.velocity", u.m / u.s, number)
-            # At the bed's own pressure, flow and pressure would drive each other up without end in a tall column.
+            # At the bed's own pressure, flow and pressure would drive each other up in a tall column.
             volume = psychrometrics.humid_volume(
                 inlet.temperature, inlet.humidity_ratio, self._ambient.pressure
             )

@@ -209,7 +209,10 @@ class Flowsheet(Network):
         ]
         if "limits.grain_temperature" in self.case:
             most = self.setting("limits.grain_temperature", u.K, variable=False)
-            text = "the grain reaches {value}, above the case's limit of {bound}. Lower the air or wall temperature"
+            text = (
+                "the grain reaches {value}, above the case's limit of {bound}. Lower the air or wall "
+                "temperature"
+            )
             for number, stage in enumerate(self.stages, 1):
                 limits.append(
                     (
@@ -218,7 +221,10 @@ class Flowsheet(Network):
                     )
                 )
         if "air.pressure" in self.case:
-            text = "the exhaust leaves at {value}, under the ambient {bound}. fan_power leaves out the fan this needs"
+            text = (
+                "the exhaust leaves at {value}, under the ambient {bound}. fan_power leaves out the fan "
+                "this needs"
+            )
             for path in self.air_paths:
                 name, ambient = f"stage {path.stages[-1]}", self.fs.ambient[NOW].pressure
                 limits.append(

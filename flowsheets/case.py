@@ -144,7 +144,8 @@ class Case:
             if name not in applicable:
                 lacking = next(need for need in CASE_KEYS[name].needs if need not in self.features)
                 raise InputError(
-                    f"{name} = {self.written[name]!r}: it applies only to {FEATURES[lacking]}. Remove it, or set it to none"
+                    f"{name} = {self.written[name]!r}: it applies only to {FEATURES[lacking]}. Remove it, "
+                    "or set it to none"
                 )
             if len(both := [rival for rival in _rivals(name) if rival in self.values]) > 1:
                 raise InputError(f"{' and '.join(both)} are alternatives. Give only one of them")
@@ -198,7 +199,7 @@ class Case:
         )
 
     def updated(self, overrides: Mapping[str, Any] | None) -> "Case":
-        """A copy with keys set. A key replaces its alternatives, and None or "none" removes a key or table."""
+        """A copy with keys set. A key replaces its alternatives. None or "none" removes a key or table."""
         if not overrides:
             return self
         return Case(_overridden(self.written, overrides), self.folder, self.name)

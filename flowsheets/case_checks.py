@@ -100,7 +100,8 @@ def _check_layout(values: Mapping[str, Any], features: set[str]) -> None:
         ),
         (
             "spouted" in features and "diffusion" not in features,
-            f"feed.material = {values['feed.material']!r}: a spouted dryer needs a material with diffusion kinetics",
+            f"feed.material = {values['feed.material']!r}: a spouted dryer needs a material with diffusion "
+            "kinetics",
         ),
         (values.get("air.reheat") and not heated, "air.reheat = true needs air.temperature"),
         ("recycle.fraction" in values and not heated, "recycle.fraction needs air.temperature"),
@@ -123,7 +124,7 @@ def _check_layout(values: Mapping[str, Any], features: set[str]) -> None:
 
 
 def _check_specs(values: Mapping[str, Any], features: set[str]) -> None:
-    freed = []
+    freed: list[str] = []
     for result in {key.split(".")[1] for key in values if key.startswith("specs.")}:
         name = f"specs.{result}"
         if "steady" not in features:

@@ -99,7 +99,7 @@ def _storage(unit: Any, dead: DeadState) -> tuple[Expr, Expr]:
 
 
 def unit_balances(network: Network, dead: DeadState, exergy: dict[str, Expr]) -> dict[str, dict[str, Expr]]:
-    """For each unit: heat, work, exergy stored and destroyed, and, from entropies alone, entropy generated."""
+    """For each unit: heat, work, exergy stored and destroyed, and, worked out apart, entropy generated."""
     crossing: dict[str | None, list[tuple[int, str]]] = {}
     for name, stream in network.streams.items():
         crossing.setdefault(stream.destination, []).append((1, name))

@@ -141,7 +141,7 @@ class Simulator:
         return solve_square(model.system, model.current_unknowns(), p, list(easier))
 
     def solve(self, p: Array) -> tuple[Array, dict[int, Exception]]:
-        """Solves each row from the nearest point solved so far. Returns x, and the error of each row that failed."""
+        """Solves each row from its solved neighbours. Returns x, and the error of each row that failed."""
         x = np.full((len(p), len(self.model.unknowns)), np.nan)
         errors: dict[int, Exception] = {}
         start = 0
@@ -187,7 +187,7 @@ class Simulator:
         limits = numbers[:, count:]
         status, reasons = np.full(len(numbers), SOLVED, dtype=object), np.full(len(numbers), "", dtype=object)
         refused = (self.verdicts.broken(limits) & (self.verdicts.severity == "error")).any(axis=1)
-        for row in np.flatnonzero(refused):
+        for row in np.flatnonzero(refused).tolist():
             status[row], reasons[row] = INFEASIBLE, self.verdicts.refusal(limits[row])
         for row, error in errors.items():
             status[row], reasons[row] = failure(error)

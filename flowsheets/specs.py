@@ -14,7 +14,7 @@ from fluidry.solver import Array, CompiledModel, walk
 
 
 class SpecSimulator(Simulator):
-    """A cold start solves the case with its own values for the freed keys, then moves the results to their targets."""
+    """A cold start solves the case as written, and then moves the results to their targets."""
 
     def _compile(self) -> CompiledModel:
         sheet = self.flowsheet
@@ -94,7 +94,7 @@ class SpecSimulator(Simulator):
 
         targets = [wanted[self.model.position(target)] for target in self._targets.values()]
         return (
-            f"{listing(specs, targets, result_kind)} is out of reach by changing {' and '.join(specs.values())}. "
-            f"The nearest found is {listing(specs, numbers, result_kind)}, "
+            f"{listing(specs, targets, result_kind)} is out of reach by changing "
+            f"{' and '.join(specs.values())}. The nearest found is {listing(specs, numbers, result_kind)}, "
             f"at {listing(specs.values(), numbers[len(specs) :], lambda key: key_of(key).kind)}"
         )

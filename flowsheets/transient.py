@@ -14,7 +14,7 @@ from fluidry.flowsheets.result_keys import STEP_PEAK, split_index
 from fluidry.flowsheets.simulator import Evaluation, Simulator
 from fluidry.properties.errors import NoSolutionError
 from fluidry.properties.quantities import show
-from fluidry.solver import Array, CompiledModel, ConvergenceError, Integrator, solve_square
+from fluidry.solver import Array, CompiledModel, ConvergenceError, Integrator, Trajectory, solve_square
 
 #: Times at which a step is recorded, as shares of it. Most changes early.
 RECORDED = np.linspace(0, 1, 61) ** 2
@@ -35,7 +35,7 @@ _NEED_NO_TOTALS = (
 
 
 class Run(NamedTuple):
-    """Unknowns and parameters at each recorded time, and the parameters' derivatives by direction and time."""
+    """Unknowns and parameters at each recorded time, and derivatives by direction and time."""
 
     x: Array
     p: Array
@@ -164,7 +164,8 @@ class TransientSimulator(Simulator):
             if last_step:
                 raise NoSolutionError(
                     f"the target of {show(target, 'db')} is below the equilibrium moisture, "
-                    f"{show(excess[-1] + target, 'db')} with this air. Raise the target, or use hotter or drier air"
+                    f"{show(excess[-1] + target, 'db')} with this air. Raise the target, or use hotter or "
+                    "drier air"
                 )
             return np.inf
         after = max(int(np.argmax(excess <= 0)), 1)
@@ -173,7 +174,7 @@ class TransientSimulator(Simulator):
         inside = roots[(roots >= _SCOUTED[after - 1]) & (roots <= _SCOUTED[after])]
         return float(start + (until - start) * (inside[0] if len(inside) else _SCOUTED[after]))
 
-    def _land_on_target(self, path: Run, rates: Array) -> Array:
+    def _land_on_target(self, path: Trajectory, rates: Array) -> Array:
         """Moves the last point onto the target along the run. Returns how the end time moves by direction."""
         system, end = self.model.system, self.inputs[self._end][0]
         moves = np.r_[rates[-1:], path.dp[:, -1]]
@@ -211,7 +212,7 @@ class TransientSimulator(Simulator):
         return any(name in self.accounts.summary and name not in _NEED_NO_TOTALS for name in names)
 
     def summarize(self, run: Run, names: Sequence[str]) -> tuple[Array, Array]:
-        """Results at the end, but temperature peaks and limits at their worst. Then derivatives by direction."""
+        """Results at the end, but peaks and limits at their worst. Then derivatives by direction."""
         everywhere = self.outputs(names)(run.x, run.p)
         rows = np.full(everywhere.shape[1], len(everywhere) - 1)
         for column, name in enumerate(names):

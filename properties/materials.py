@@ -124,7 +124,8 @@ def _check(material: Material) -> None:
         for letter in _POSITIVE.get(material["isotherm"], "abc"):
             if not 0 < (constant := material[f"isotherm_{letter}"]) < math.inf:
                 raise InputError(
-                    f"material.isotherm_{letter} = {constant:g}: it must be above 0 for {material['isotherm']}"
+                    f"material.isotherm_{letter} = {constant:g}: it must be above 0 for "
+                    f"{material['isotherm']}"
                 )
     elif material["critical_moisture"] <= material["equilibrium_moisture"]:
         raise InputError(

@@ -11,7 +11,7 @@ from fluidry.properties.state_tools import POSITIVE, SI_UNITS, StreamBlock, Stre
 
 if TYPE_CHECKING:  # IDAES's decorator makes these names
     MoistAir: Any
-    MoistAirState: Any
+    MoistAirState: Any = None
 
 _TEMPERATURE_BOUNDS = (200.0, 700.0)
 _DEW_POINT_BOUNDS = (120.0, 500.0)

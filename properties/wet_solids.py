@@ -17,7 +17,7 @@ from fluidry.properties.state_tools import POSITIVE, SI_UNITS, StreamBlock, Stre
 
 if TYPE_CHECKING:  # IDAES's decorator makes these names
     WetSolids: Any
-    WetSolidsState: Any
+    WetSolidsState: Any = None
 
 MOLAR_GAS_CONSTANT = 8.314462618 * u.J / u.mol / u.K
 _UNITS = {

@@ -4,7 +4,7 @@ Importing this package registers the Pyomo solver "fluidry".
 """
 
 from fluidry.solver.compiled import CompiledModel, vectorize
-from fluidry.solver.integrate import Integrator
+from fluidry.solver.integrate import Integrator, Trajectory
 from fluidry.solver.neighbours import Neighbours
 from fluidry.solver.newton import newton
 from fluidry.solver.plugin import SOLVER_NAME, get_solver
@@ -22,6 +22,7 @@ __all__ = [
     "Neighbours",
     "Outputs",
     "System",
+    "Trajectory",
     "get_solver",
     "newton",
     "solve_square",

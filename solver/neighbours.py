@@ -24,7 +24,7 @@ class Neighbours:
             self.p, self.x = np.r_[self.p, p[:room]], np.r_[self.x, x[:room]]
 
     def starts(self, p: Array) -> tuple[Array, Array]:
-        """For each row of p: a start, from a plane through the nearest solutions, and the index of the nearest."""
+        """For each row of p: a start, from a plane through near solutions, and the index of the nearest."""
         spans = np.ptp(np.r_[self.p[:64], self.p[-1:], p], axis=0)
         varied = np.flatnonzero(spans)
         # A key that sets several parameters moves them all alike, and counts once.

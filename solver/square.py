@@ -91,7 +91,7 @@ def _from_easier(system: System, start: Array, path: Sequence[Array]) -> Array:
 def solve_square(system: System, start: Array, p: Array, easier: Sequence[Array] = ()) -> Array:
     """The solution for one set of parameters. Whatever finds it, Newton has the last word on it.
 
-    `easier` is a path of parameters towards p from a problem that is simple to solve, if the caller knows one.
+    `easier` is a path of parameters towards p from a problem that is simple to solve.
     """
     start = np.clip(start, system.lower, system.upper)
     attempts: list[Callable[[], Array]] = [

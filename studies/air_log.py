@@ -73,8 +73,10 @@ def read_log(table: Table, options: Mapping[str, Any]) -> AirLog:
     stages = len(found["outlet_temperature"])
     if not stages or len(found["outlet_humidity"]) != stages:
         raise InputError(
-            f"{table.name}: each stage needs an outlet temperature and an outlet relative humidity, and {stages} and "
-            f"{len(found['outlet_humidity'])} were found. Name them with --outlet-temperature and --outlet-humidity"
+            f"{table.name}: each stage needs an outlet temperature and an outlet relative humidity, and "
+            f"{stages} and "
+            f"{len(found['outlet_humidity'])} were found. Name them with --outlet-temperature and "
+            "--outlet-humidity"
         )
     logged = {}
     for name, picked in found.items():

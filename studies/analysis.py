@@ -70,7 +70,7 @@ def _figures(log: AirLog, readings: Mapping[str, Any], settings: Mapping[str, fl
     pressure, t_out = settings["pressure"], readings["outlet_temperature"]
     t_in = np.broadcast_to(readings["inlet_temperature"], t_out.shape)
     ambient = settings.get("ambient_temperature", t_in[:, :1])
-    y_in = settings.get("inlet_humidity_ratio")
+    y_in: Any = settings.get("inlet_humidity_ratio")
     y_in = _humidity_ratio(readings["inlet_humidity"], t_in, pressure) if y_in is None else y_in
     y_out = _humidity_ratio(readings["outlet_humidity"], t_out, pressure)
     flow = settings.get("air_flow") or settings["velocity"] * np.pi / 4 * settings["diameter"] ** 2 / _volume(
@@ -170,22 +170,26 @@ def _audit(log: AirLog, last: Mapping[str, float], evaporation: Array) -> list[s
         findings.append(f"Energy closes at the end, to {gap}.")
     elif last["energy_gap"] > 0:
         findings.append(
-            f"Energy does not close: the air gains {gain} at the end, {gap} more than the stated power of {show(wall, 'W', 3)}."
+            f"Energy does not close: the air gains {gain} at the end, {gap} more than the stated power of "
+            f"{show(wall, 'W', 3)}."
         )
     else:
         findings.append(
-            f"Energy does not close: at the end, {gap} of the {show(last['heat_input'], 'W', 3)} supplied is lost or warms the solids."
+            f"Energy does not close: at the end, {gap} of the {show(last['heat_input'], 'W', 3)} supplied "
+            "is lost or warms the solids."
         )
     if (sides := _water_sides(log, evaporation)) is None:
         findings.append(
-            "Water was not audited. That needs logged moisture and --dry-mass, or --dry-flow with feed and product moisture."
+            "Water was not audited. That needs logged moisture and --dry-mass, or --dry-flow with feed and "
+            "product moisture."
         )
     else:
         verdict = (
             "does not close" if counts("water_gap", 1.0) else "closes within the instruments' uncertainty"
         )
         findings.append(
-            f"Water {verdict}: the air takes {show(sides[0], sides[2], 3)} and the solids lose {show(sides[1], sides[2], 3)}."
+            f"Water {verdict}: the air takes {show(sides[0], sides[2], 3)} and the solids lose "
+            f"{show(sides[1], sides[2], 3)}."
         )
     return findings
 
@@ -198,9 +202,9 @@ def analyze(
     decimal: str | None = None,
     **options: Any,
 ) -> Analysis:
-    """Analyses a log of outlet air. The keywords are the rig's settings and the names of columns: see `rig_settings`.
+    """Analyses a log of outlet air. The keywords are those of `rig_settings`.
 
-    Uncertainties are propagated to first order, with each instrument's error independent and constant in time.
+    Uncertainties are first order, with each instrument's error independent and constant in time.
     """
     table = read_table(data, sheet, encoding, decimal)
     log, step = read_log(table, options), 1e-3
@@ -215,7 +219,8 @@ def analyze(
             )
     if "heat_transfer_coefficient" not in figures:
         table.notes.append(
-            "no heat transfer coefficient: it needs logged grain temperature, --dry-mass, --particle-diameter and --particle-density"
+            "no heat transfer coefficient: it needs logged grain temperature, --dry-mass, "
+            "--particle-diameter and --particle-density"
         )
     last = {name: float(series[-1]) for name, series in history.items()}
     frame = pd.DataFrame(

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,8 @@ _PEAK_MEMORY = """
 import resource, sys, time, fluidry
 sweep, start = fluidry.sweep, time.perf_counter()
 sweep("four-stage", {"air.temperature": "313:353 K", "air.flow": "40:80 kg/h"}, samples=int(sys.argv[1]))
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(time.perf_counter() - start, peak)
 """
 _ALL_SPOUTED_ROWS = (
     "from fluidry.studies.validation.spouted_runs import drying_time_fit; drying_time_fit().predictions()"
@@ -56,9 +58,7 @@ def _python(*arguments: str) -> str:
 
 def _processes(*commands: Sequence[str]) -> list[float]:
     """The best time of each whole process, taken in turn so that all meet the same conditions."""
-    rounds = [
-        [_seconds(lambda command=command: _python(*command)) for command in commands] for _ in range(_REPEATS)
-    ]  # type: ignore[misc]
+    rounds = [[_seconds(partial(_python, *command)) for command in commands] for _ in range(_REPEATS)]
     return list(np.min(rounds, axis=0))
 
 
@@ -211,7 +211,8 @@ def benchmark(
         if name not in _NAMES:
             raise unknown("benchmark", name, _NAMES)
     found = Benchmark(
-        f"{platform.system()} on {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+        f"{platform.system()} on {platform.machine()}, {os.cpu_count()} cores, Python "
+        f"{platform.python_version()}"
     )
     for name in names or _NAMES:
         if name in _TIMINGS:

@@ -69,7 +69,7 @@ def _read(
 ) -> tuple[dict[str, Array], dict[str, Array], Array | None]:
     """The table's inputs, measured results and times, in SI."""
     named = {table.find(header).number: meaning for header, meaning in meanings.items()}
-    inputs, results, times = {}, {}, None
+    inputs, results, times = dict[str, Array](), dict[str, Array](), None
     for column in table.columns:
         text = named.get(column.number, column.header)
         found = name_in(text, [*ALL_KEYS, *SUMMARY, *STAGE, "time"])
@@ -98,7 +98,8 @@ def _read(
             table.notes.append(f"{column}: not used. --column says what it is")
     if not results:
         raise InputError(
-            f"{table.name} has no measured result. Name a column like 'product_moisture (db)', or use --column"
+            f"{table.name} has no measured result. Name a column like 'product_moisture (db)', or use "
+            "--column"
         )
     return inputs, results, times
 

@@ -130,7 +130,8 @@ def measured(
     stated = {_UNITS[kind][word] for word in words(f"{column.header} {in_cells}") if word in _UNITS[kind]}
     if unit is None and len(stated) != 1:
         raise InputError(
-            f"{column}: which unit is this {role} in? Give {option}, one of {', '.join(sorted(set(_UNITS[kind].values())))}"
+            f"{column}: which unit is this {role} in? Give {option}, one of "
+            f"{', '.join(sorted(set(_UNITS[kind].values())))}"
         )
     return _converted(table, column, role, numbers, unit or stated.pop(), kind)
 
@@ -202,7 +203,8 @@ def _clock(column: Column, text: pd.Series, unit: str | None) -> tuple[pd.Series
         said = set(words(unit or column.header))
         if not said & {"h", "hh", "hours", "hr", "ss", "min", "s"}:
             raise InputError(
-                f"{column}: is {text[short].iloc[0]!r} hh:mm or mm:ss? Give --time-unit hh:mm or --time-unit mm:ss"
+                f"{column}: is {text[short].iloc[0]!r} hh:mm or mm:ss? Give --time-unit hh:mm or "
+                "--time-unit mm:ss"
             )
         text = text.mask(short, text + ":00" if said & {"h", "hh", "hours", "hr"} else "0:" + text)
     seconds = pd.Series(

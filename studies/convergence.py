@@ -39,7 +39,9 @@ def breaches(result: Result) -> Iterator[str]:
         yield "a stage result is not finite"
     noise = 1e-7 * (abs(result.summary["exergy_in"]) + units["exergy_destroyed"].abs().sum())
     if (units["exergy_destroyed"] < -noise).any():
-        yield f"{units['exergy_destroyed'].idxmin()} creates {-units['exergy_destroyed'].min():.3g} W of exergy"
+        yield (
+            f"{units['exergy_destroyed'].idxmin()} creates {-units['exergy_destroyed'].min():.3g} W of exergy"
+        )
     if (
         abs(units["exergy_destroyed"] - result.case["ambient.temperature"] * units["entropy_generation"])
         > 10 * noise

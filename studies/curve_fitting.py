@@ -167,7 +167,8 @@ def fit_curve(
         )
         if first is None:
             notes.append(
-                "there is no row at time zero, so the initial moisture is extrapolated. --initial-moisture sets it"
+                "there is no row at time zero, so the initial moisture is extrapolated. --initial-moisture "
+                "sets it"
             )
         if isinstance(equilibrium, str):
             source = "the last reading" if equilibrium == "last" else "the end of a Page curve"
@@ -177,7 +178,8 @@ def fit_curve(
         )
         if abs(first - final) < 0.05 * np.ptp(moisture):
             raise InputError(
-                f"{curve.name}: the initial and equilibrium moistures are both near {first:.4g} db. Give --equilibrium"
+                f"{curve.name}: the initial and equilibrium moistures are both near {first:.4g} db. Give "
+                "--equilibrium"
             )
         ratio = (moisture - final) / (first - final)
         # A reading that defines the ratio puts its own noise into every point.

@@ -56,7 +56,7 @@ class CurveModel:
     formula: str
     ratio: Callable[..., Array]
     constants: tuple[str, ...]
-    #: The constants that are rates, each with its power of 1/time (a number, or the name of another constant).
+    #: The constants that are rates, each with its power of 1/time (a number, or another constant).
     rates: Mapping[str, float | str]
     #: For each simpler model, starts made from its fit. The first gives that same curve, if it is nested.
     starts: Mapping[str, Callable[[Constants], list[tuple[float, ...]]]] = field(default_factory=dict)

@@ -224,7 +224,7 @@ class DesignProblem:
         )[0]
 
     def solve(self, hints: Sequence[Array] = (), explore: bool = True) -> Candidate:
-        """The best of local searches from the hints (in SI) and from the best points of a sample of the box."""
+        """The best of local searches from the hints (in SI) and from the best of a sample of the box."""
         own = np.array([self._origin[self.simulator.places(key)[0]] for key in self.keys])
         points = np.array([self.shares(numbers) for numbers in (*hints, own)])
         if explore and self.keys:
@@ -291,4 +291,7 @@ class DesignProblem:
                 self._limits[index - len(self.requirements)], found.limits[0]
             )
         kind, requirement = self._kinds[index], self.requirements[index]
-        return f"{self.labels[index]} {show(requirement.bound, kind)} is missed, at {show(found.values[0, 1 + index], kind)}"
+        return (
+            f"{self.labels[index]} {show(requirement.bound, kind)} is missed, at "
+            f"{show(found.values[0, 1 + index], kind)}"
+        )

@@ -24,7 +24,7 @@ Names = str | int | Sequence[str | int] | None
 
 @dataclass(frozen=True)
 class Layout:
-    """Names the columns and units that the headers do not make plain. A column is a header or a number from 1."""
+    """Columns and units that the headers leave open. A column is a header or a number from 1."""
 
     time: Names = None
     time_unit: str | None = None
@@ -99,7 +99,8 @@ def moisture_series(table: Table, layout: Layout) -> list[tuple[Column, NDArray[
         dry = _constant_mass(table, layout, layout.dry_mass, "dry mass", dries, column)
         if dry is None:
             raise InputError(
-                f"{column} holds sample masses, so moisture needs --dry-mass, and --tare if they include a dish"
+                f"{column} holds sample masses, so moisture needs --dry-mass, and --tare if they include a "
+                "dish"
             )
         tare = _constant_mass(table, layout, layout.tare, "tare", tares, column)
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -187,7 +188,8 @@ def read_curves(table: Table, layout: Layout) -> list[Curve]:
         distinct = pd.unique(labels[present])
         if len(distinct) * len(series) > MAX_RUNS:
             raise InputError(
-                f"{table.name} splits into over {MAX_RUNS} runs. Sort it by time, or name the run column with --run"
+                f"{table.name} splits into over {MAX_RUNS} runs. Sort it by time, or name the run column "
+                "with --run"
             )
         for label in distinct:
             rows = present & (labels == label)
@@ -198,7 +200,8 @@ def read_curves(table: Table, layout: Layout) -> list[Curve]:
             name = title if len(distinct) == 1 else run if len(series) == 1 else f"{title}, {run}"
             if rows.sum() < _LEAST_POINTS:
                 raise InputError(
-                    f"{name} has {rows.sum()} points, from row {table.rows[rows.argmax()]}. A run needs {_LEAST_POINTS}: is a time out of order?"
+                    f"{name} has {rows.sum()} points, from row {table.rows[rows.argmax()]}. A run needs "
+                    f"{_LEAST_POINTS}: is a time out of order?"
                 )
             kelvin = columns.temperature_in(f"{name} {clock.header}")
             if kelvin is None and temperature is not None:

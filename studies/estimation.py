@@ -194,7 +194,7 @@ class Estimation:
         return np.clip(self._outer(found.x), self.low, self.high)
 
     def fit_and_weigh(self) -> Array:
-        """As `fit`. Where several results have many points and no given error, their own scatter then weighs them."""
+        """As `fit`. Results with many points and no given error are then weighed by their scatter."""
         constants = self.fit()
         kinds = [self.names == name for name in set(self.names.tolist())]
         if (

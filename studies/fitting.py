@@ -96,7 +96,7 @@ class FitResult:
         )
 
     def material(self, base: str | Path, name: str = "fitted") -> str:
-        """A material file with the fitted values, and the rest borrowed from `base`, a library name or a file."""
+        """A material file with the fitted values, and the rest from `base`, a library name or a file."""
         from fluidry.properties.materials import (
             FORMAT,
             load_material,
@@ -183,7 +183,8 @@ def _equilibria(table: Table, layout: Layout, humidity_ratio: float | str | None
     if temperature is None:
         if len(given := given_temperatures(layout)) != 1:
             raise InputError(
-                f"{table.name} has no time column, so it is read as equilibrium data. Give their --temperature"
+                f"{table.name} has no time column, so it is read as equilibrium data. Give their "
+                "--temperature"
             )
         temperature = np.full(len(table.rows), given[0])
     if humidity_ratio is None:

@@ -68,7 +68,8 @@ def fit_isotherms(name: str, humidity: Array, temperature: Array, moisture: Arra
     """In order of AICc."""
     if not 4 <= len(moisture) <= _MOST_POINTS or np.ptp(moisture) == 0:
         raise InputError(
-            f"{name}: an isotherm needs 4 to {_MOST_POINTS} points of differing moisture, and it has {len(moisture)}"
+            f"{name}: an isotherm needs 4 to {_MOST_POINTS} points of differing moisture, and it has "
+            f"{len(moisture)}"
         )
     if not ((humidity > 0) & (humidity < 1)).all():
         raise InputError(f"{name}: relative humidity must lie between 0 and 100 %, without those ends")

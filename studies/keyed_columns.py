@@ -1,4 +1,4 @@
-"""Columns that are named for a case key or a result, such as "air.temperature (degC)" or "product_moisture_db"."""
+"""Columns named for a case key or a result, like "air.temperature (degC)" or "product_moisture_db"."""
 
 import re
 from collections.abc import Iterable
@@ -25,7 +25,7 @@ def _unit_in(text: str) -> str:
 
 
 def name_in(header: str, names: Iterable[str]) -> tuple[str, str] | None:
-    """The name that a header starts with, with any index, and the unit after it. Dots may be written as _ or spaces."""
+    """The name that a header starts with, with any index, and the unit after it."""
     for name in sorted(names, key=len, reverse=True):
         pattern = re.sub(r"[._]", "[._ ]", name)
         found = re.fullmatch(
@@ -71,7 +71,8 @@ def read_points(table: Table) -> tuple[pd.DataFrame, Array, pd.DataFrame]:
         if found is None:
             if column.header.lower() not in _LABEL_HEADERS:
                 raise InputError(
-                    f"{table.name}, column {column.number}: {unknown('key', re.split(r' *[(]', column.header)[0], ALL_KEYS)}"
+                    f"{table.name}, column {column.number}: "
+                    f"{unknown('key', re.split(r' *[(]', column.header)[0], ALL_KEYS)}"
                 )
             labels[column.header or "label"] = column.text().to_numpy(object)
             continue

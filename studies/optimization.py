@@ -103,8 +103,8 @@ class _Study:
         self._pool = SimulatorPool()
 
     def _shaped(self, stages: int) -> tuple[Case, dict[str, tuple[float, float]]]:
-        """The case with this many stages and a value for every varied key, and the box with "key[*]" spelt out."""
-        case, box = self.case.updated({_STAGES: stages}), {}
+        """The case with this many stages and every varied key set, and the box with "key[*]" spelt out."""
+        case, box = self.case.updated({_STAGES: stages}), dict[str, tuple[float, float]]()
         for key, span in self.box.items():
             base, index = split_index(key)
             if base not in case or (index is None and isinstance(case[base], tuple)):
@@ -178,11 +178,16 @@ class _Study:
                     f"{b.name} {show(b.value, b.kind)}" for b in nearest.problem.bindings(nearest.best)
                 )
                 return (
-                    f"no design meets {wanted.result} {'>=' if wanted.sign > 0 else '<='} {show(wanted.bound, kind)}. "
-                    f"The nearest reachable is {show(nearest.value, kind)}, at {where}. It is blocked by: {blocks or 'the stage count'}"
+                    f"no design meets {wanted.result} {'>=' if wanted.sign > 0 else '<='} "
+                    f"{show(wanted.bound, kind)}. "
+                    f"The nearest reachable is {show(nearest.value, kind)}, at {where}. It is blocked by: "
+                    f"{blocks or 'the stage count'}"
                 )
         nearest = _winner(designs)
-        return f"no design within the bounds meets every limit. In the nearest, {nearest.problem.worst(nearest.best)}"
+        return (
+            "no design within the bounds meets every limit. In the nearest, "
+            f"{nearest.problem.worst(nearest.best)}"
+        )
 
     def front(self, goal: Goal, second: Goal, firsts: Mapping[int, _Design], count: int) -> pd.DataFrame:
         """The epsilon-constraint method: the first objective, under ever tighter limits on the second."""
@@ -247,7 +252,8 @@ def optimize(
     vary = vary or table.get("vary")
     if (minimize is None) == (maximize is None) or not isinstance(vary, Mapping) or not vary:
         raise InputError(
-            "optimize needs one objective (--minimize or --maximize) and keys to --vary, or an optimize table in the case"
+            "optimize needs one objective (--minimize or --maximize) and keys to --vary, or an optimize "
+            "table in the case"
         )
     if not 2 <= front_points <= MAX_FRONT_POINTS:
         raise InputError(f"front_points = {front_points}: it must be from 2 to {MAX_FRONT_POINTS}")

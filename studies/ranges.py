@@ -85,7 +85,7 @@ def grid(vary: Mapping[str, Spec]) -> pd.DataFrame:
 
 
 def from_unit_cube(vary: Mapping[str, Spec], shares: Array) -> pd.DataFrame:
-    """Points from shares of each range. A count, or a list of choices, gets each of its values equally often."""
+    """Points from shares of each range. A count or a list of choices gets each value equally often."""
     table = {}
     for (key, spec), share in zip(vary.items(), shares.T, strict=True):
         if (

@@ -26,7 +26,7 @@ PERCENTILES = (2.5, 50, 97.5)
 
 @dataclass(repr=False)
 class Sensitivity:
-    """A row an input, largest first: its `value`, the `derivative`, the `elasticity`, and the `effect` of a `step`."""
+    """A row an input, largest first: `value`, `derivative`, `elasticity`, and the `effect` of a `step`."""
 
     case: Case
     result: str
@@ -109,7 +109,8 @@ def _whole(found: SweepResult, result: str) -> Array:
     table = found.table
     if (bad := table["status"] != SOLVED).any():
         raise NoSolutionError(
-            f"{bad.sum()} of {len(table)} points in these ranges have no answer. Narrow them. The first: {table['reason'][bad].iloc[0]}"
+            f"{bad.sum()} of {len(table)} points in these ranges have no answer. Narrow them. The first: "
+            f"{table['reason'][bad].iloc[0]}"
         )
     if result not in table or table[result].isna().any():
         raise NoSolutionError(f"{result} is undefined in part of these ranges")
@@ -130,11 +131,12 @@ def sobol(
     overrides: Mapping[str, Any] | None = None,
     executor: Executor | None = None,
 ) -> SobolIndices:
-    """Shares of a result's variance, for inputs uniform in their ranges. It solves (inputs + 2) times `samples` points."""
+    """Shares of a result's variance, for uniform inputs. It solves (inputs + 2) times `samples` points."""
     result_kind(result)
     if samples < 2 or samples & (samples - 1) or len(vary) < 2:
         raise InputError(
-            f"Sobol indices need two or more keys to vary, and samples = {samples} must be a power of two, such as 1024"
+            f"Sobol indices need two or more keys to vary, and samples = {samples} must be a power of two, "
+            "such as 1024"
         )
     ranges.check_size(samples * (len(vary) + 2))
     loaded, pool, seen = load_case(case, overrides), SimulatorPool(), []
@@ -151,7 +153,7 @@ def sobol(
         return seen[-1][None].copy()
 
     indices = stats.sobol_indices(func=model, n=samples, dists=[stats.uniform()] * len(vary), rng=seed)
-    intervals, columns = indices.bootstrap(n_resamples=199), {}
+    intervals, columns = indices.bootstrap(n_resamples=199), dict[str, Array]()
     for order in ("first_order", "total_order"):
         low, high = getattr(intervals, order).confidence_interval
         columns |= {order: getattr(indices, order), f"{order}_low": low, f"{order}_high": high}
@@ -170,7 +172,7 @@ def uncertainty(
     overrides: Mapping[str, Any] | None = None,
     executor: Executor | None = None,
 ) -> Uncertainty:
-    """The band in which 95 % of a result lies, for inputs uniform in their ranges, and `along` one swept key."""
+    """The band in which 95 % of a result lies, for inputs uniform in their ranges, `along` one key."""
     if not vary or (along and (len(along) > 1 or along.keys() & vary.keys())):
         raise InputError("a band needs keys to vary, and runs along at most one other key")
     loaded, sample = load_case(case, overrides), ranges.latin_hypercube(vary, samples, seed)

@@ -94,7 +94,8 @@ def _screen(case: Case, points: pd.DataFrame, reasons: Array) -> None:
             for row in np.flatnonzero(bad & (reasons == "")):
                 whole = "whole numbers, " if key.kind == "count" else ""
                 reasons[row] = (
-                    f"{name} = {show(numbers[row], key.kind)}: it is out of range. Allowed: {whole}{key.allowed()}"
+                    f"{name} = {show(numbers[row], key.kind)}: it is out of range. Allowed: "
+                    f"{whole}{key.allowed()}"
                 )
     known = case.values | {name: column.to_numpy() for name, column in points.items()}
     for relation in RELATIONS:

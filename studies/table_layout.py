@@ -11,7 +11,8 @@ _NUMBER_LIKE = re.compile(
     r"['=\"]*[-+\u2212(]?[.,]?\d[\d.,:/\-+eET '\u00a0\u202f]*(\s*[^\W\d_][\w/ .]{0,7}|\s*[%°].{0,5})?[\")]*"
 )
 _UNIT_WORDS = re.compile(
-    r"[(\[].*[)\]]|(%|-|°|[/ .,^:*()]|\d|s|secs?|seconds?|mins?|minutes?|h|hh|mm|ss|hrs?|hours?|[mk]?g|t|[cm]?m|k?w|k?pa|bar|atm|"
+    r"[(\[].*[)\]]|(%|-|°|[/ .,^:*()]|\d|s|secs?|seconds?|mins?|minutes?|h|hh|mm|ss|hrs?|hours?|"
+    r"[mk]?g|t|[cm]?m|k?w|k?pa|bar|atm|"
     r"deg|c|k|f|d\.?b|w\.?b|dry|wet|basis|water|solids?|percent|rh|mr|ratio|fraction)+",
     re.IGNORECASE,
 )
@@ -50,7 +51,8 @@ def find_decimal(rows: list[list[str]], delimiter: str) -> str:
         return "," if len(sure_commas) > len(sure_points) else "."
     if commas and delimiter != ";":
         raise InputError(
-            f"{commas[0]!r} could have a decimal comma or a thousands separator. Give --decimal , or --decimal ."
+            f"{commas[0]!r} could have a decimal comma or a thousands separator. Give --decimal , or "
+            "--decimal ."
         )
     return "," if commas and not points else "."
 

@@ -8,7 +8,7 @@ import re
 import zipfile
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,7 @@ from fluidry.studies.table_layout import MISSING, Header, find_decimal, find_del
 MAX_TABLE_BYTES = 100_000_000  # also for the sheets of a workbook, unpacked
 MAX_COLUMNS = 1000
 _SAMPLE_ROWS = 300
-TableLike = str | os.PathLike[str] | pd.DataFrame
+TableLike: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 @dataclass(eq=False)
@@ -119,7 +119,8 @@ def _workbook_as_text(data: bytes, sheet: str | None, notes: list[str]) -> str:
         raise InputError("it is not a readable xlsx workbook. Save it as xlsx or CSV") from None
     if book is None:
         raise InputError(
-            f"it unpacks to {unpacked / 1e6:.0f} MB. The limit is {MAX_TABLE_BYTES / 1e6:g} MB: save it as CSV"
+            f"it unpacks to {unpacked / 1e6:.0f} MB. The limit is {MAX_TABLE_BYTES / 1e6:g} MB: save it as "
+            "CSV"
         )
     if sheet is not None and sheet not in book.sheetnames:
         raise unknown("sheet", sheet, book.sheetnames)
@@ -195,7 +196,8 @@ def _parse(text: str, delimiter: str | None, decimal: str | None, notes: list[st
     ):
         row = unnamed[-1].cells.first_valid_index()
         raise InputError(
-            f"row {row} has more cells than the header. If its commas are decimal marks, save the file with semicolons"
+            f"row {row} has more cells than the header. If its commas are decimal marks, save the file with "
+            "semicolons"
         )
     return columns
 

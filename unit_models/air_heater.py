@@ -43,7 +43,10 @@ class AirHeaterData(DryerUnit):
             "the air would condense: its relative humidity at the set temperature is {value}. "
             "Raise the air temperature, or recycle less"
         )
-        cools = "the air arrives at {bound} and is cooled to the set {value}. The cooling is not counted as energy"
+        cools = (
+            "the air arrives at {bound} and is cooled to the set {value}. The cooling is not counted as "
+            "energy"
+        )
         return [
             Limit("condensation", outlet.relative_humidity, "<=", 1 + 1e-9, "error", "fraction", condenses),
             Limit("cooling", outlet.temperature, ">=", inlet.temperature - 1e-6 * u.K, "warning", "K", cools),

@@ -129,33 +129,28 @@ class BubblingBed:
     def bubbling_limits(self: Any, t: float) -> list[Limit]:
         b, speed = self.hydrodynamics[t], self.hydrodynamics[t].velocity
         more, less = "Raise the air flow or make the bed smaller", "Lower the air flow or make the bed larger"
-        texts = {
-            "fluidization": f"the bed is not fluidized: the air moves at {{value}} and needs {{bound}}. {more}",
-            "blow_out": f"the particles are blown out: the air moves at {{value}} and they fall at {{bound}}. {less}",
-            "weak_fluidization": f"the bed is barely fluidized: the air moves at {{value}}, under {{bound}}. {more}",
-            "entrainment": f"particles will be carried over: the air moves at {{value}}, over {{bound}}. {less}",
-        }
-        bounds: list[tuple[str, Any, Expr, Any]] = [
-            ("fluidization", ">=", b.minimum_velocity, "error"),
-            ("blow_out", "<=", b.terminal_velocity, "error"),
-            ("weak_fluidization", ">=", LEAST_FLUIDIZATION_NUMBER * b.minimum_velocity, "window"),
-            ("entrainment", "<=", MOST_OF_TERMINAL_VELOCITY * b.terminal_velocity, "window"),
-        ]
+        moves = "the air moves at {value}"
+        still = f"the bed is not fluidized: {moves} and needs {{bound}}. {more}"
+        blown = f"the particles are blown out: {moves} and they fall at {{bound}}. {less}"
+        weak = f"the bed is barely fluidized: {moves}, under {{bound}}. {more}"
+        carried = f"particles will be carried over: {moves}, over {{bound}}. {less}"
+        slowest = LEAST_FLUIDIZATION_NUMBER * b.minimum_velocity
+        fastest = MOST_OF_TERMINAL_VELOCITY * b.terminal_velocity
         crowded = (
             "the orifices take {value} of the plate, and at most {bound} fits. Use fewer or smaller ones"
         )
         uneven = (
-            "the distributor's pressure drop is {value} of the bed's, under the {bound} needed for even flow. "
-            "Use fewer or smaller orifices"
+            "the distributor's pressure drop is {value} of the bed's, under the {bound} needed for even "
+            "flow. Use fewer or smaller orifices"
         )
         pierced = "the jets are {value} long and pierce a bed {bound} deep. Use more orifices or a deeper bed"
         slugs = "bubbles grow to {value}, and the bed slugs above {bound}. Lower the bed or the air flow"
         return [
             distributor.choking_limit(b.distributor, self.air_in[t]),
-            *(
-                Limit(name, speed, side, bound, severity, "m/s", texts[name])
-                for name, side, bound, severity in bounds
-            ),
+            Limit("fluidization", speed, ">=", b.minimum_velocity, "error", "m/s", still),
+            Limit("blow_out", speed, "<=", b.terminal_velocity, "error", "m/s", blown),
+            Limit("weak_fluidization", speed, ">=", slowest, "window", "m/s", weak),
+            Limit("entrainment", speed, "<=", fastest, "window", "m/s", carried),
             Limit("open_area", self.open_area, "<=", _MOST_OPEN_AREA, "error", "fraction", crowded),
             Limit(
                 "distributor_drop",

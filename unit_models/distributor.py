@@ -49,5 +49,8 @@ def hole_area(count: Expr, diameter: Expr) -> Expr:
 
 def choking_limit(b: Any, air: Any) -> Limit:
     most = b.full_flow / ((_GAMMA + 1) / 2) ** _CHOKING_POWER
-    text = "the orifices choke: {value} of air must pass and they take at most {bound}. Use more or larger orifices"
+    text = (
+        "the orifices choke: {value} of air must pass and they take at most {bound}. Use more or larger "
+        "orifices"
+    )
     return Limit("choking", air.flow_mass, "<=", most, "error", "kg/s", text)

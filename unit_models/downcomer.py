@@ -60,8 +60,8 @@ class DowncomerData(DryerUnit):
         pipe = self.pipe[t]
         floods = "the downcomer floods: it is {value} wide and the solids need {bound}. Widen it or feed less"
         blows = (
-            "the downcomer loses its seal: the pressure difference needs {value} of solids in a pipe {bound} long. "
-            "Space the stages further apart or lower the distributor's pressure drop"
+            "the downcomer loses its seal: the pressure difference needs {value} of solids in a pipe "
+            "{bound} long. Space the stages further apart or lower the distributor's pressure drop"
         )
         bridges = "the downcomer is {value} wide, and particles can bridge below {bound}. Widen it"
         narrowest = _BRIDGING_DIAMETERS * self.config.solids_properties.diameter

@@ -34,7 +34,8 @@ class FluidizedStageData(BubblingBed, MixedBed):
         ConfigValue(
             default=None,
             domain=In([None, "correlation", "conductance"]),
-            doc="Heat through the wall: by Molerus and Wirth's correlation, or by a `wall_conductance` that you fix.",
+            doc="Heat through the wall: by Molerus and Wirth's correlation, or by a `wall_conductance` "
+            "that you fix.",
         ),
     )
 

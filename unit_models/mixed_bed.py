@@ -145,7 +145,7 @@ class MixedBed(Bed):
                 guess(solids.moisture[shell], value(self.bed_moisture[t, shell]))
 
     def spread_out(self, t: float, spread: Spread) -> Spread:
-        """The moisture spread of the particles that leave, given that of those that enter. For steady state."""
+        """The steady moisture spread of the particles that leave, given that of those that enter."""
         feed, bed, material = self.solids_in[t], self.solids_out[t], self.config.solids_properties
         if material.material.diffusive:
             fourier = bed.diffusion_rate * self.holdup[t] / feed.flow_dry

@@ -154,7 +154,7 @@ class SpoutedCellData(MixedBed):
             (1 - b.annulus_air_share) * air.flow_vol / spout_area,
             _VELOCITY,
         )
-        # Ballistic: grain leaves the spout at the air's speed less its slip, and coasts as far as the lid allows.
+        # Grain leaves the spout at the air's speed less its slip, and coasts as far as the lid allows.
         launch = ramp(b.spout_velocity - b.terminal_velocity, 0.01 * _VELOCITY)
         room = ramp(self.height - self.bed_depth[t], 1e-3 * u.m)
         define(
@@ -252,8 +252,14 @@ class SpoutedCellData(MixedBed):
         if not self.config.draft_tube:
             deep = "the bed is {value} deep, too deep to spout above {bound}. Lower it or fit a draft tube"
             return [Limit("spoutable_depth", depth, "<=", b.maximum_depth, "window", "m", deep)]
-        buried = "the bed is {value} deep and buries the tube, which ends at {bound}. Lower it or lengthen the tube"
-        stalls = "the tube cannot lift the grain: its air moves at {value} and grain falls at {bound}. Narrow the tube"
+        buried = (
+            "the bed is {value} deep and buries the tube, which ends at {bound}. Lower it or lengthen the "
+            "tube"
+        )
+        stalls = (
+            "the tube cannot lift the grain: its air moves at {value} and grain falls at {bound}. Narrow "
+            "the tube"
+        )
         return [
             Limit("tube_length", depth, "<=", self.tube_gap + self.tube_length, "window", "m", buried),
             Limit("tube_lift", b.spout_velocity, ">=", b.terminal_velocity, "window", "m/s", stalls),

@@ -82,7 +82,7 @@ def mathur_gishler(particle: Expr, column: Expr, inlet: Expr, depth: Expr, densi
 
 
 def mcnab_bridgwater(particle: Expr, column: Expr, inlet: Expr, archimedes: Expr) -> Expr:
-    """Maximum spoutable depth with no tube (unchecked). 0.213 m for 3 mm in 100 mm, a 15 mm inlet and Ar = 1e6."""
+    """Maximum spoutable depth (unchecked). 0.213 m for 3 mm in 100 mm, a 15 mm inlet and Ar = 1e6."""
     return (
         column**2
         / particle

@@ -33,7 +33,7 @@ class _Diagram:
         left, right = -_PITCH + 0.15, _PITCH * len(columns) + 0.9
         bottom, top = min(y for _, y in self.places.values()) - 0.6, -self.row_pitch + 0.75
         self.figure = Figure(figsize=(right - left, top - bottom))
-        self.axis = self.figure.add_axes((0, 0, 1, 1), xlim=(left, right), ylim=(bottom, top))
+        self.axis: Any = self.figure.add_axes((0, 0, 1, 1), xlim=(left, right), ylim=(bottom, top))
         self.axis.set_axis_off()
 
     def _row(self, unit: str) -> int:
@@ -67,7 +67,7 @@ class _Diagram:
     def draw_unit(self, name: str) -> None:
         (x, y), half, unit = self.places[name], self._half_height(name), self.result.units.loc[name]
         width = _HALF_WIDTH + (0.08 if half < _HALF_HEIGHT else 0)
-        style = {
+        style: dict[str, Any] = {
             "boxstyle": "round,pad=0,rounding_size=0.04",
             "facecolor": _FILL.get(name.split()[0], "#eef1f5"),
             "edgecolor": GREY,

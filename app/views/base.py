@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 Arguments = ParamSpec("Arguments")
 Shown = TypeVar("Shown", bound="View")
 _PAGE = """<!doctype html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{title}</title><style>{style}</style></head>
 <body><h1>{title}</h1>
 {body}

@@ -117,8 +117,9 @@ class RunResult(View, Result):
 
 
 def simulate(case: CaseLike, overrides: Mapping[str, Any] | None = None) -> RunResult:
-    """Solves a case: a bundled name, a TOML file or a mapping. `overrides` sets keys, like {"air.flow": "60 kg/h"}.
+    """Solves a case: a bundled name, a TOML file or a mapping.
 
+    `overrides` sets keys, like {"air.flow": "60 kg/h"}.
     Raises InputError for bad input, and NoSolutionError for a dryer that cannot work.
     """
     return RunResult(**vars(run_case(load_case(case, overrides))))

@@ -43,10 +43,8 @@ def _points(title: str, table: pd.DataFrame) -> Grid:
 
 class Validation(View, validation.Validation):
     def _section(self, name: str, comparison: Comparison) -> list[Block]:
-        table, blocks = (
-            comparison.points,
-            [Line(f"{comparison.title} ({name})", "title"), checks_grid(comparison.checks)],
-        )
+        table = comparison.points
+        blocks: list[Block] = [Line(f"{comparison.title} ({name})", "title"), checks_grid(comparison.checks)]
         if len(self.comparisons) == 1 or len(table) <= _FEW_POINTS:
             blocks.append(_points("", table))
         else:

@@ -16,5 +16,6 @@ if __name__ == "__main__":
     )
     print(best)
     print(
-        f"\nThe base case takes {base['specific_energy'] / 1e6:.2f} MJ/kg, and the best {best.value / 1e6:.2f}."
+        f"\nThe base case takes {base['specific_energy'] / 1e6:.2f} MJ/kg, and the best "
+        f"{best.value / 1e6:.2f}."
     )

@@ -73,7 +73,10 @@ def four_stage() -> Comparison:
         Check("Air-exergy efficiency, worst", errors(table, "air_exergy_efficiency").max(), 0.025),
         Check("Inlet exergy, worst", percent_errors(table, "air_exergy_in").max(), 0.2, "%"),
     ]
-    note = "The outlet temperatures are derived from exergies of two figures. Feed temperature and bed depth are assumed."
+    note = (
+        "The outlet temperatures are derived from exergies of two figures. Feed temperature and bed depth "
+        "are assumed."
+    )
     return Comparison("Aspen Plus: four stages on sand", table, checks, note, [fit])
 
 
@@ -105,8 +108,10 @@ def sensitivity() -> Comparison:
         directions("Four stages above one in loss and efficiency, 40 to 80 kg/h", (four > one).ravel()),
     ]
     note = (
-        f"At 353 K and 40 kg/h, one stage loses {one[0, 0]:.1f} W at an efficiency of {one[0, 1]:.2f}, and four lose "
-        f"{four[0, 0]:.1f} W at {four[0, 1]:.2f}. Four score higher because the last stages barely use their air."
+        f"At 353 K and 40 kg/h, one stage loses {one[0, 0]:.1f} W at an efficiency of {one[0, 1]:.2f}, and "
+        "four lose "
+        f"{four[0, 0]:.1f} W at {four[0, 1]:.2f}. Four score higher because the last stages barely use "
+        "their air."
     )
     return Comparison("Aspen Plus: sweeps of air flow, feed and moisture", table, checks, note)
 
@@ -152,11 +157,16 @@ def orifices() -> Comparison:
         "not comparable",
     )
     note = (
-        f"At 0.4 mm: {fixed['reason'][0] or 'it solves'}. With 1 mm orifices at 303 K the plate chokes at 100 or fewer, and the "
-        f"solids leave at {counts[150]:.1f}, {counts[190]:.1f}, {counts[300]:.1f} and {counts[600]:.1f} K with 150, 190, 300 and 600. "
-        "The published rise is pressure, not contact: with the inlet fixed at 1 atm, small orifices put the bed under vacuum. "
-        f"With the exhaust at 1 atm, as in a real dryer, the solids' temperature spans only {np.ptp(real['product_temperature'][1:]):.2f} K "
-        f"from 0.5 to 1.4 mm, and small orifices cost fan power instead: {real['fan_power'][1]:.0f} W against {real['fan_power'].iloc[-1]:.0f} W."
+        f"At 0.4 mm: {fixed['reason'][0] or 'it solves'}. With 1 mm orifices at 303 K the plate chokes at "
+        "100 or fewer, and the "
+        f"solids leave at {counts[150]:.1f}, {counts[190]:.1f}, {counts[300]:.1f} and {counts[600]:.1f} K "
+        "with 150, 190, 300 and 600. "
+        "The published rise is pressure, not contact: with the inlet fixed at 1 atm, small orifices put "
+        "the bed under vacuum. "
+        "With the exhaust at 1 atm, as in a real dryer, the solids' temperature spans only "
+        f"{np.ptp(real['product_temperature'][1:]):.2f} K "
+        f"from 0.5 to 1.4 mm, and small orifices cost fan power instead: {real['fan_power'][1]:.0f} W "
+        f"against {real['fan_power'].iloc[-1]:.0f} W."
     )
     return Comparison(
         "Aspen Plus: orifice diameter and count", joined(table, beside.dropna()), checks, note, [fit]
@@ -187,9 +197,10 @@ def single_stage() -> Comparison:
         Check("Product moisture, worst", errors(table, "product_moisture").max(), None, "db"),
     ]
     note = (
-        "The table cannot be met whole. At 323 K it gives 309.83 K where the orifice table gives 306.46 K for the same "
-        "stated inputs, and at 303 K its wet solids leave warmer than the air. Only nearly saturated air and a hot feed come close, "
-        "and they leave the product wetter than the text says."
+        "The table cannot be met whole. At 323 K it gives 309.83 K where the orifice table gives 306.46 K "
+        "for the same "
+        "stated inputs, and at 303 K its wet solids leave warmer than the air. Only nearly saturated air "
+        "and a hot feed come close, and they leave the product wetter than the text says."
     )
     return Comparison("Aspen Plus: one stage against air temperature", table, checks, note, [fit])
 
@@ -220,7 +231,8 @@ def rig() -> Comparison:
         for name, aspen in _ASPEN_ERROR_ON_RIG.items()
     ]
     note = (
-        "Each temperature is predicted from a fit to the other four. The feed is taken as 10 kg/h, as in the thesis's figures; "
-        "its table says 6.7. Aspen's model was not calibrated on the rig and has no heat loss."
+        "Each temperature is predicted from a fit to the other four. The feed is taken as 10 kg/h, as in "
+        "the thesis's figures; its table says 6.7. Aspen's model was not calibrated on the rig and has no "
+        "heat loss."
     )
     return Comparison("The real four-stage rig on sand", table, checks, note, [fit])

@@ -84,8 +84,9 @@ def paddy() -> Comparison:
     table = points_of(fit)
     others = 100 * errors(table[table["role"] == PREDICTED], "product_moisture")
     note = (
-        "The table is another simulation, not measurement, and some rows with equal inputs differ by 0.4 points. "
-        "It gives no width or depth: 0.5 m and 4 m/s are assumed, and the depth is fitted to the first row."
+        "The table is another simulation, not measurement, and some rows with equal inputs differ by 0.4 "
+        "points. It gives no width or depth: 0.5 m and 4 m/s are assumed, and the depth is fitted to the "
+        "first row."
     )
     checks = [Check("Product moisture of the other 24 rows, mean", others.mean(), 0.3, "points")]
     return Comparison("Paddy in a plug-flow bed", table, checks, note, [fit])
@@ -130,9 +131,11 @@ def barnyard() -> Comparison:
     ]
     listed = "; ".join(f"{row.quantity}, {row.point}" for row in differing.itertuples())
     note = (
-        f"These trends differ: {listed}. The thesis divides by a stated wall power of 0.464 kW, but its air alone gains 0.75 kW. "
-        "Here both ratios use the heat that the wall really gives, which grows with wall temperature and air flow faster than "
-        "evaporation does. The grain's diffusivity and isotherm are borrowed from Kodo millet."
+        f"These trends differ: {listed}. The thesis divides by a stated wall power of 0.464 kW, but its air "
+        "alone gains 0.75 kW. "
+        "Here both ratios use the heat that the wall really gives, which grows with wall temperature and "
+        "air flow faster than evaporation does. The grain's diffusivity and isotherm are borrowed from "
+        "Kodo millet."
     )
     return Comparison(
         "Barnyard millet in four wall-heated stages", joined(table, trends), checks, note, [fit]

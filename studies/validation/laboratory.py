@@ -69,7 +69,10 @@ def thin_layer() -> Comparison:
         )
         for model, limit in (("newton", 2), ("page", 3))
     ]
-    note = "The thesis's RMSE values are close to sums of squares, and its diffusivities are five times what its equation gives."
+    note = (
+        "The thesis's RMSE values are close to sums of squares, and its diffusivities are five times what "
+        "its equation gives."
+    )
     return Comparison("Thin-layer fits of pearl millet", table, checks, note)
 
 

@@ -43,9 +43,10 @@ def drying_times() -> Comparison:
         Check("Mean error of the fit to all runs", percent_errors(fitted).mean(), None, "%"),
     ]
     note = (
-        f"{len(fit.unknowns)} constants serve all {len(table)} runs. Activation energies and isotherms are not fitted. Repeats of a "
-        "setting share a fold, and differ by 6 % from their mean. The model's form was chosen on all the runs, so the "
-        "cross-validation covers its constants only. A point's label is its row of the file."
+        f"{len(fit.unknowns)} constants serve all {len(table)} runs. Activation energies and isotherms are "
+        "not fitted. Repeats of a "
+        "setting share a fold, and differ by 6 % from their mean. The model's form was chosen on all the "
+        "runs, so the cross-validation covers its constants only. A point's label is its row of the file."
     )
     return Comparison("Spouted batches: drying time", table, checks, note, [fit])
 
@@ -82,7 +83,10 @@ def pressure_drops() -> Comparison:
         Check("With no tube, mean", percent_errors(bare).mean(), None, "%"),
         Check("Lightest bed with a tube, against no tube, worst grain", 100 * ratios.max(), 50, "%"),
     ]
-    note = "The drop across the bed, without the inlets'. Tube lengths and hole counts are taken from the drying runs."
+    note = (
+        "The drop across the bed, without the inlets'. Tube lengths and hole counts are taken from the "
+        "drying runs."
+    )
     return Comparison("Spouted beds: pressure drop", table, checks, note, [fit])
 
 
@@ -105,7 +109,10 @@ def equilibria() -> Comparison:
             )
         )
     table = joined(*tables)
-    note = "Stated, not checked. The published isotherms (barley's for ragi) lie below the rig's equilibria, most of all in hot air."
+    note = (
+        "Stated, not checked. The published isotherms (barley's for ragi) lie below the rig's equilibria, "
+        "most of all in hot air."
+    )
     return Comparison(
         "Spouted beds: equilibrium moisture",
         table,

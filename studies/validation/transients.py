@@ -1,6 +1,7 @@
 """Fluidized batches and start-ups."""
 
 import warnings
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -65,9 +66,11 @@ def batches() -> Comparison:
             Check(f"{material}: outlet air, RMS", rms(errors(rows, "air_out_temperature")), 2, "K"),
         ]
     note = (
-        "Three constants of the rig serve both runs, and each material has two of its own. Both diffusivities stop at their "
-        "bound, forty times the published one of pearl millet, so they are apparent values. The air gains 0.23 kW at the end, "
-        "more than the stated wall power of 0.125 kW, so the wall is given its temperature and not its power."
+        "Three constants of the rig serve both runs, and each material has two of its own. Both "
+        "diffusivities stop at their "
+        "bound, forty times the published one of pearl millet, so they are apparent values. The air gains "
+        "0.23 kW at the end, more than the stated wall power of 0.125 kW, so the wall is given its "
+        "temperature and not its power."
     )
     return Comparison("Wall-heated batches of Kodo millet and fenugreek", table, checks, note, [fit])
 
@@ -116,15 +119,17 @@ def distributor() -> Comparison:
         Check("Moisture curves, RMS", rms(errors(table, "moisture")), None, "db"),
     ]
     note = (
-        "No constant is fitted to a plate. Jets faster than the sand's terminal velocity stay open and carry air past the bed, "
-        "and at 22 % open they fall to that velocity. This closure was chosen knowing these data. From 3.4 to 22 % the mean "
-        f"moisture falls by {ours[0] - ours[3]:.4f} here and by {theirs[0] - theirs[3]:.4f} in the rig."
+        "No constant is fitted to a plate. Jets faster than the sand's terminal velocity stay open and "
+        "carry air past the bed, "
+        "and at 22 % open they fall to that velocity. This closure was chosen knowing these data. From 3.4 "
+        f"to 22 % the mean moisture falls by {ours[0] - ours[3]:.4f} here and by "
+        f"{theirs[0] - theirs[3]:.4f} in the rig."
     )
     return Comparison("Distributor plates in a start-up on sand", table, checks, note, [fit])
 
 
 def _hot_air_batch(
-    material: str, moisture: float, mass: float, celsius: float, speed: float, dryer: dict[str, object]
+    material: str, moisture: float, mass: float, celsius: float, speed: float, dryer: Mapping[str, object]
 ) -> Case:
     return load_case(
         {
@@ -180,10 +185,14 @@ def wheat() -> Comparison:
         for name in table["quantity"].unique()
     ]
     note = (
-        f"Stated, not checked. At a moisture ratio of 0.5, reached after {times[3]:.0f} s, the model gives {tables[0]['ours'][3]:.2f} and "
-        f"{tables[1]['ours'][3]:.2f}, where the paper reports under 0.1 and under 0.05. The library's wheat, fitted to spouted runs, "
-        f"dries faster than the paper's. The correlations take the model's time, with Fo from {fouriers[0]:.1f} to {fouriers[-1]:.0f} "
-        "against their range of 3 to 70. Ambient air, the grain's starting temperature and its thermal diffusivity are assumed."
+        f"Stated, not checked. At a moisture ratio of 0.5, reached after {times[3]:.0f} s, the model gives "
+        f"{tables[0]['ours'][3]:.2f} and "
+        f"{tables[1]['ours'][3]:.2f}, where the paper reports under 0.1 and under 0.05. The library's "
+        "wheat, fitted to spouted runs, "
+        "dries faster than the paper's. The correlations take the model's time, with Fo from "
+        f"{fouriers[0]:.1f} to {fouriers[-1]:.0f} "
+        "against their range of 3 to 70. Ambient air, the grain's starting temperature and its thermal "
+        "diffusivity are assumed."
     )
     return Comparison("Wheat against the efficiency correlations of Inaba et al.", table, checks, note)
 
@@ -217,8 +226,10 @@ def mustard() -> Comparison:
         Check("Moisture ratio, mean error", table["error"].mean()),
     ]
     note = (
-        "Stated, not checked. The paper gives only its Page fits. Seed size, starting moisture and ambient air are assumed, "
-        "and the isotherm is soybean's. Its heavier beds dry slower at first, which a bed 4 mm deep gives no reason for."
+        "Stated, not checked. The paper gives only its Page fits. Seed size, starting moisture and ambient "
+        "air are assumed, "
+        "and the isotherm is soybean's. Its heavier beds dry slower at first, which a bed 4 mm deep gives "
+        "no reason for."
     )
     return Comparison("Mustard against the Page fits of Ravi et al.", table, checks, note)
 

@@ -165,5 +165,5 @@ def test_sobol_indices_and_bands_of_a_linear_result(solved):
         "four-stage", {"costs.electricity_per_kwh": "0:2"}, "annual_cost", samples=400
     ).table
     assert band["p97.5"][0] - band["p2.5"][0] == pytest.approx(0.95 * spans[1], rel=0.01)
-    with pytest.raises(fluidry.NoSolutionError, match="no answer.*not fluidized"):
+    with pytest.raises(fluidry.NoSolutionError, match=r"no answer.*not fluidized"):
         fluidry.uncertainty("four-stage", {"air.flow": "1:50 kg/h"}, samples=20)

@@ -40,7 +40,7 @@ def series(fourier, biot=None):
 
 @pytest.fixture(scope="module")
 def dry():
-    """Solves a layout at about this Fourier number. Gives the result and its exact number, over all stages."""
+    """Solves a layout at about this Fourier number. Gives the result and its exact number."""
     pool = SimulatorPool()
 
     def solve(layout, fourier, diffusivity=1e-14, **changes):
