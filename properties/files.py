@@ -36,7 +36,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     """The text with Unix line ends, and the encoding it was read in."""
     encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:200]:
+    if encoding is None and data[:200].count(0) > len(data[:200]) / 5:  # UTF-16 with no mark
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
     for name in [encoding] if encoding else ["utf-8", "cp1252", "latin-1"]:
         try:
@@ -69,4 +69,6 @@ def check_format(number: Any, newest: int, what: str) -> None:
     if number is None:
         raise InputError(f"{what} has no format number. Put `format = {newest}` on its first line")
     if isinstance(number, bool) or number not in range(1, newest + 1):
-        raise InputError(f"{what} has format = {number!r}, but this version of fluidry reads format {newest}")
+        raise InputError(
+            f"{what} has format = {number!r}, but this version of fluidry reads format = {newest}"
+        )

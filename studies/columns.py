@@ -182,7 +182,7 @@ def times(table: Table, column: Column, unit: str | None) -> tuple[NDArray[Any],
     ):
         return measured(table, column, "time", "s", unit, "--time-unit"), False
     present = text != ""
-    if text[present].head(50).str.match(r"\d+[-/.]\d+[-/.]\d+|.*[AaPp][Mm]$").any():
+    if text[present].head(50).str.match(r"\d+[-/. ]\w+[-/. ]\d+|.*[AaPp][Mm]$").any():
         seconds, of_day = _dates(column, text[present]), True
     else:
         seconds, of_day = _clock(column, text[present], unit)
@@ -218,8 +218,14 @@ def _dates(column: Column, text: pd.Series) -> pd.Series:
     readings = []
     layouts = ["ISO8601"] + [
         f"{date}{clock}".strip()
-        for mark in "/.-"
-        for date in (f"%d{mark}%m{mark}%Y ", f"%m{mark}%d{mark}%Y ", f"%Y{mark}%m{mark}%d ", "")
+        for mark in "/.- "
+        for date in (
+            f"%d{mark}%m{mark}%Y ",
+            f"%m{mark}%d{mark}%Y ",
+            f"%Y{mark}%m{mark}%d ",
+            f"%d{mark}%b{mark}%Y ",
+            "",
+        )
         for clock in ("%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p")
     ]
     for layout in dict.fromkeys(layouts):

@@ -12,7 +12,7 @@ from fluidry.properties.quantities import readable_unit, to_si
 from fluidry.solver import Array
 from fluidry.studies.tables import Column, Table
 
-_LABEL_HEADERS = ("", "label", "name", "note", "notes", "comment", "run", "id", "point", "case")
+_LABEL_HEADERS = ("", "label", "name", "run", "id", "point", "case")
 
 
 def _unit_in(text: str) -> str:
@@ -69,7 +69,9 @@ def read_points(table: Table) -> tuple[pd.DataFrame, Array, pd.DataFrame]:
     for column in table.columns:
         found = name_in(column.header, [*ALL_KEYS, *re.findall(r"^specs\.[\w\[\]]+\.target", column.header)])
         if found is None:
-            if column.header.lower() not in _LABEL_HEADERS:
+            # A misspelt key must not pass for a remark, so only words under a plain header label a row.
+            is_remark = "." not in column.header and column.split()[0].isna().all()
+            if not is_remark and column.header.lower() not in _LABEL_HEADERS:
                 raise InputError(
                     f"{table.name}, column {column.number}: "
                     f"{unknown('key', re.split(r' *[(]', column.header)[0], ALL_KEYS)}"

@@ -226,5 +226,6 @@ def sweep(
     ranges.check_size(len(file.rows))
     table, reasons, labels = read_points(file)
     found = run_points(loaded, table, reasons, results, executor, progress)
+    labels = labels.rename(columns=lambda name: f"{name} (given)" if name in found.table else name)
     found.table, found.reading = pd.concat([labels, found.table], axis=1), file.notes
     return found

@@ -38,7 +38,7 @@ def find_delimiter(lines: list[str]) -> str:
 
 def find_decimal(rows: list[list[str]], delimiter: str) -> str:
     """1,200 could be either mark's work, so only numbers such as 0,25 or 12.5 count as evidence."""
-    cells = [cell.strip(' %"') for row in rows for cell in row]
+    cells = [re.sub(r"[\s%\"']", "", cell) for row in rows for cell in row]
 
     def uses(mark: str) -> tuple[list[str], list[str]]:
         found = [cell for cell in cells if re.fullmatch(rf"[-+]?[\d.,]*\{mark}\d+([eE][-+]?\d+)?", cell)]

@@ -5,6 +5,7 @@ import datetime
 import io
 import os
 import re
+import unicodedata
 import zipfile
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -39,9 +40,8 @@ class Column:
 
     def text(self) -> pd.Series:
         """Trimmed, and empty where missing."""
-        cells = (
-            self.cells.astype(object).where(self.cells.notna(), "").astype(str).str.strip().str.lstrip("'")
-        )
+        cells = self.cells.astype(object).where(self.cells.notna(), "").astype(str)
+        cells = cells.str.normalize("NFKC").str.strip().str.lstrip("'")
         return cells.mask(cells.str.lower().isin(MISSING), "")
 
     def split(self) -> tuple[pd.Series, pd.Series]:
@@ -49,7 +49,7 @@ class Column:
         if pd.api.types.is_numeric_dtype(self.cells) and not pd.api.types.is_bool_dtype(self.cells):
             return self.cells.astype(float), pd.Series("", self.cells.index, dtype="category")
         text = self.text().str.replace("\u2212", "-").str.replace(r'^="(.*)"$', r"\1", regex=True)
-        grouping = "[" + ("," if self.decimal == "." else ".") + " '\u00a0\u202f]"
+        grouping = "[" + ("," if self.decimal == "." else ".") + " ']"
         grouped = text.str.match(rf"[-+]?[1-9]\d{{0,2}}({grouping}\d{{3}})+(?!\d)")
         text = text.mask(grouped, text.str.replace(rf"{grouping}(?=\d{{3}})", "", regex=True))
         if self.decimal == ",":
@@ -144,6 +144,11 @@ def _workbook_as_text(data: bytes, sheet: str | None, notes: list[str]) -> str:
     )
 
 
+def _title(name: str, unit: str) -> str:
+    name, unit = unicodedata.normalize("NFKC", name), unit.strip("()[]")
+    return name if not unit or (unit == "-" and "(" in name) else f"{name} ({unit})"
+
+
 def _parse(text: str, delimiter: str | None, decimal: str | None, notes: list[str]) -> list[Column]:
     if declared := re.match(r'"?sep=(.)"?\n', text):
         delimiter, text = declared[1], "\n" + text[declared.end() :]
@@ -179,10 +184,7 @@ def _parse(text: str, delimiter: str | None, decimal: str | None, notes: list[st
     )
     frame.index += header.start + 1
     frame = _data_rows(frame, header, notes)
-    titles = [
-        f"{name} ({unit.strip('()[]')})" if unit else name
-        for name, unit in zip(header.names, header.units, strict=True)
-    ]
+    titles = [_title(name, unit) for name, unit in zip(header.names, header.units, strict=True)]
     columns = [
         Column(title, i + 1, frame[i], decimal) for i, title in enumerate(titles) if frame[i].notna().any()
     ]
@@ -210,7 +212,7 @@ def _data_rows(frame: pd.DataFrame, header: Header, notes: list[str]) -> pd.Data
     first = frame[0].fillna("").astype(str).str.strip()
     alone = frame.iloc[:, 1:].isna().all(axis=1)
     skipped = (
-        first.str.startswith("#")
+        first.str.match(r"#|```|(?i:total|sum|mean|average)$")
         | (alone & (first == ""))
         | first.isin([row[0] for row in header.rows if row[0]])
     )
@@ -254,7 +256,7 @@ def _read_file(path: Path, sheet: str | None, encoding: str | None, decimal: str
             notes += [f"read as {used} (--encoding chooses another)"] if used in ("cp1252", "latin-1") else []
         del data
         if "\0" in text.rstrip("\0"):
-            raise InputError("it is not a text file")
+            raise InputError("it holds NUL bytes, so it is damaged or not a text file")
         return Table(path.name, _parse(text.rstrip("\0"), delimiter, decimal, notes), notes)
     except (InputError, csv.Error, pd.errors.ParserError) as error:
         raise InputError(f"{path}: {str(error).strip()}") from None

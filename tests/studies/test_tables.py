@@ -62,6 +62,17 @@ FORMS = {
     "short clock": (text("time (hh:mm),moisture_db", clock(9, "%H:%M"), MOISTURE), {}),
     "twelve-hour clock": (text("time,moisture_db", clock(11, "%I:%M %p"), MOISTURE), {}),
     "dates": (text("timestamp,moisture_db", clock(23, "%d.%m.%Y %H:%M"), MOISTURE), {}),
+    "month names": (text("timestamp,moisture_db", clock(9, "%d %b %Y %H:%M:%S"), MOISTURE), {}),
+    "spaced thousands": (
+        text(
+            "time (s);MR",
+            [f"{60 * m:_},0".replace("_", "\u00a0") for m in MINUTES],
+            [f"{x}".replace(".", ",") for x in RATIO],
+            sep=";",
+        ),
+        {},
+    ),
+    "a row of means": (CLEAN + "Mean,0.16\n", {}),
     "newest first": (text("time (min),moisture (db)", MINUTES[::-1], MOISTURE[::-1]), {}),
     "no header": (
         CLEAN.split("\n", 1)[1],
