@@ -112,6 +112,11 @@ def exit_status() -> Iterator[None]:
     except KeyboardInterrupt:
         click.echo("Interrupted.", err=True)
         sys.exit(INTERRUPTED)
+    except BrokenPipeError:
+        raise  # click ends quietly on it
+    except Exception as error:
+        click.echo(f"fluidry failed: {error!r}. The same call from Python shows where.", err=True)
+        sys.exit(NO_SOLUTION)
 
 
 @contextlib.contextmanager

@@ -78,12 +78,8 @@ class Flowsheet(Network):
         if "ambient.humidity_ratio" in self.case:
             self.bind("ambient.humidity_ratio", ambient.humidity_ratio)
         else:
-            partial = self.setting("ambient.relative_humidity") * ambient.pressure_sat
-            self._derive(
-                "ambient humidity",
-                ambient.humidity_ratio,
-                psychrometrics.humidity_ratio(partial, ambient.pressure),
-            )
+            state = self.setting("ambient.relative_humidity"), ambient.temperature, ambient.pressure
+            self._derive("ambient humidity", ambient.humidity_ratio, psychrometrics.humidity_ratio_at(*state))
         self.dead_state = DeadState(self.fs, ambient)
 
     def _add_feed(self) -> None:

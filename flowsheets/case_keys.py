@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from fluidry.properties.keys import Key
-from fluidry.properties.psychrometrics import condensation_pressure, vapour_pressure
+from fluidry.properties.psychrometrics import relative_humidity
 from fluidry.properties.shells import DEFAULT_SHELLS
 from fluidry.solver import vectorize
 from fluidry.unit_models import spouting
@@ -119,7 +119,7 @@ CASE_KEYS: dict[str, Key] = {
     "dryer.cell_width": _key("m", "Side of a cell", None, 0.01, 5, "spouted", required=True),
     "dryer.inlet_diameter": _key("m", "Of a cell's air inlet", None, 1e-3, 1, "spouted", required=True),
     "dryer.draft_tube.diameter": _key("m", "No tube if 0 or not given", None, 0, 2, "spouted"),
-    "dryer.draft_tube.length": _key("m", "Of the tube", None, 0.01, 10, "tube", required=True),
+    "dryer.draft_tube.length": _key("m", "Of the tube", None, 0, 10, "tube", required=True),
     "dryer.draft_tube.gap": _key("m", "From inlet to tube", "28 mm", 1e-3, 1, "tube"),
     "dryer.draft_tube.holes": _key("count", "In each tube; 0 for a plain one", 0, 0, 1e6, "tube"),
     "dryer.draft_tube.hole_diameter": _key("m", "Of each hole", "2 mm", 0, 0.05, "tube"),
@@ -190,7 +190,7 @@ class Relation(NamedTuple):
     text: str
 
 
-_relative_humidity = vectorize(lambda y, t, p: vapour_pressure(y, p) / condensation_pressure(t))
+_relative_humidity = vectorize(relative_humidity)
 
 RELATIONS = (
     Relation(

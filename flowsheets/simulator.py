@@ -83,12 +83,9 @@ class Simulator:
     def places(self, key: str) -> list[int]:
         if key not in self.inputs:
             key_of(key)
-            freed = (
-                "a design spec solves for it"
-                if split_index(key)[0] in str(self.case.specs)
-                else "it has no effect"
-            )
-            raise InputError(f"{key} cannot be varied in this case: {freed}")
+            freed = {split_index(name)[0] for name in self.case.specs.values()}
+            why = "a design spec solves for it" if split_index(key)[0] in freed else "it has no effect"
+            raise InputError(f"{key} cannot be varied in this case: {why}")
         return self.inputs[key]
 
     def parameters(self, case: Case) -> Array:
@@ -138,7 +135,17 @@ class Simulator:
         """Should Newton fail, air and solids are first kept almost apart and then brought together."""
         easier = np.tile(p, (len(_WEAKER_CONTACT), 1))
         easier[:, model.position(self.flowsheet.fs.solids.contact_factor)] *= _WEAKER_CONTACT
-        return solve_square(model.system, model.current_unknowns(), p, list(easier))
+        try:
+            return solve_square(model.system, model.current_unknowns(), p, list(easier))
+        except ConvergenceError as error:
+            if error.stalled_at is not None:
+                # A loop that fills with steam at weaker contact has no steady state at full contact.
+                steam = Verdicts([pair for pair in self.flowsheet.limits if pair[1].name == "steam"])
+                if reason := steam.refusal(
+                    model.outputs(steam.expressions)(error.stalled_at[None], p[None])[0]
+                ):
+                    raise NoSolutionError(reason) from None
+            raise
 
     def solve(self, p: Array) -> tuple[Array, dict[int, Exception]]:
         """Solves each row from its solved neighbours. Returns x, and the error of each row that failed."""

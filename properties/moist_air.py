@@ -29,7 +29,10 @@ _EXPRESSIONS: dict[str, tuple[Any, Any]] = {
     "dens_mass": (lambda s: (1 + s.humidity_ratio) / s.humid_volume, u.kg / u.m**3),
     "pressure_sat": (lambda s: laws.condensation_pressure(s.temperature), u.Pa),
     "vapour_pressure": (lambda s: laws.vapour_pressure(s.humidity_ratio, s.pressure), u.Pa),
-    "relative_humidity": (lambda s: s.vapour_pressure / s.pressure_sat, u.dimensionless),
+    "relative_humidity": (
+        lambda s: laws.relative_humidity(s.humidity_ratio, s.temperature, s.pressure),
+        u.dimensionless,
+    ),
     "visc_d": (lambda s: laws.viscosity(s.temperature, s.humidity_ratio), u.Pa * u.s),
     "therm_cond": (lambda s: laws.thermal_conductivity(s.temperature, s.humidity_ratio), u.W / u.m / u.K),
     "diffus": (lambda s: laws.vapour_diffusivity(s.temperature, s.pressure), u.m**2 / u.s),

@@ -65,6 +65,14 @@ def humidity_ratio(vapour_pressure: Expr, pressure: Expr) -> Expr:
     return MOLAR_MASS_RATIO * vapour_pressure / (pressure - vapour_pressure)
 
 
+def relative_humidity(humidity_ratio: Expr, temperature: Expr, pressure: Expr = STANDARD_PRESSURE) -> Expr:
+    return vapour_pressure(humidity_ratio, pressure) / condensation_pressure(temperature)
+
+
+def humidity_ratio_at(relative_humidity: Expr, temperature: Expr, pressure: Expr) -> Expr:
+    return humidity_ratio(relative_humidity * condensation_pressure(temperature), pressure)
+
+
 def water_enthalpy(temperature: Expr) -> Expr:
     return WATER_SPECIFIC_HEAT * (temperature - REFERENCE_TEMPERATURE)
 

@@ -137,6 +137,17 @@ def parse(value: object, kind: str) -> float:
     return float(to_si(*split(value), kind))
 
 
+def parse_difference(name: str, value: object, kind: str) -> float:
+    """The size of an error or a step, in which 1 degC is 1 K."""
+    try:
+        number, unit = split(value)
+        if number < 0:
+            raise InputError("it cannot be negative")
+        return float(to_si(number, unit, kind) - to_si(0.0, unit, kind))
+    except InputError as error:
+        raise InputError(f"{name} = {value!r}: {error}") from None
+
+
 def si_unit(kind: str) -> str:
     """How an SI value of this kind is labelled."""
     return "" if kind in ("fraction", "count") else kind

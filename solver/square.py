@@ -17,6 +17,9 @@ _MOST_STRIDES = 200
 class ConvergenceError(RuntimeError):
     """No method found a solution."""
 
+    #: The last solution on the path from an easier problem, if that stalled.
+    stalled_at: Array | None = None
+
 
 class _Part:
     """Some equations of a system in as many of its unknowns, with the others held.
@@ -78,12 +81,13 @@ def _by_blocks(system: System, start: Array, p: Array) -> Array:
     return x
 
 
-def _from_easier(system: System, start: Array, path: Sequence[Array]) -> Array:
+def _from_easier(system: System, start: Array, path: Sequence[Array], failure: ConvergenceError) -> Array:
     found, converged = newton(system, start[None], path[0][None])
     x = found[0] if converged[0] else _by_blocks(system, start, path[0])
-    for origin, goal in pairwise(path):
+    for leg, (origin, goal) in enumerate(pairwise(path)):
         x, share = walk(system, x, origin, goal)
         if share < 1:
+            failure.stalled_at = x if leg or share else None
             break
     return x
 
@@ -94,9 +98,10 @@ def solve_square(system: System, start: Array, p: Array, easier: Sequence[Array]
     `easier` is a path of parameters towards p from a problem that is simple to solve.
     """
     start = np.clip(start, system.lower, system.upper)
+    failure = ConvergenceError("Newton's method, continuation and Ipopt all failed")
     attempts: list[Callable[[], Array]] = [
         lambda: start,
-        *([lambda: _from_easier(system, start, [*easier, p])] if easier else []),
+        *([lambda: _from_easier(system, start, [*easier, p], failure)] if easier else []),
         lambda: _by_blocks(system, start, p),
         lambda: run_ipopt(system, start, p)[0],
     ]
@@ -104,4 +109,4 @@ def solve_square(system: System, start: Array, p: Array, easier: Sequence[Array]
         x, converged = newton(system, attempt()[None], p[None])
         if converged[0]:
             return x[0]
-    raise ConvergenceError("Newton's method, continuation and Ipopt all failed to converge")
+    raise failure

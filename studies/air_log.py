@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fluidry.properties.errors import InputError, unknown
+from fluidry.properties.quantities import parse_difference
 from fluidry.solver import Array
 from fluidry.studies import columns
 from fluidry.studies.columns import chosen, has
@@ -34,9 +35,11 @@ def _settings(options: Mapping[str, Any]) -> dict[str, float]:
     given = {
         name: key.default if options.get(name) is None else options[name] for name, key in SETTINGS.items()
     }
-    return {
+    spread = parse_difference(flag("temperature_error"), given.pop("temperature_error"), "K")
+    read = {
         name: SETTINGS[name].read(flag(name), value) for name, value in given.items() if value is not None
     }
+    return read | {"temperature_error": spread}
 
 
 def _by_stage(found: list[Column]) -> list[Column]:

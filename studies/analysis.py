@@ -33,7 +33,7 @@ ANALYSIS_KINDS = {
 _COVERAGE = 2  # a gap counts when it passes this many standard uncertainties
 _LEAST_GAP = 0.1  # and this share of what is compared
 
-_humidity_ratio = vectorize(lambda rh, t, p: air.humidity_ratio(rh * air.condensation_pressure(t), p))
+_humidity_ratio = vectorize(air.humidity_ratio_at)
 _enthalpy, _volume, _humid_heat = (
     vectorize(air.enthalpy),
     vectorize(air.humid_volume),

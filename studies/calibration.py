@@ -11,7 +11,7 @@ from fluidry.flowsheets.case import ALL_KEYS, Case, CaseLike, key_of, load_case
 from fluidry.flowsheets.result_keys import STAGE, SUMMARY, result_kind, split_index
 from fluidry.properties.errors import InputError, NoSolutionError, unknown
 from fluidry.properties.plain import plain
-from fluidry.properties.quantities import split, to_si, written
+from fluidry.properties.quantities import parse_difference, to_si, written
 from fluidry.solver import Array
 from fluidry.studies import columns, ranges
 from fluidry.studies.estimation import Estimation, Experiment, Unknown
@@ -182,18 +182,6 @@ def _left_out(estimation: Estimation, constants: Array, fitted: Array) -> tuple[
     return predicted, "linearised about the fit"
 
 
-def _difference(name: str, value: Any) -> float:
-    """A measurement error in SI, in which 1 degC is 1 K."""
-    try:
-        number, unit = split(value)
-        size = float(to_si(number, unit, result_kind(name)) - to_si(0.0, unit, result_kind(name)))
-    except InputError as error:
-        raise InputError(f"the error of {name}, {value!r}: {error}") from None
-    if size <= 0:
-        raise InputError(f"the error of {name}, {value!r}: it must be above 0")
-    return size
-
-
 def calibrate(
     case: CaseLike,
     data: TableLike,
@@ -216,7 +204,12 @@ def calibrate(
         raise InputError("name at least one key to --fit, such as material.diffusivity")
     loaded, table = load_case(case, overrides), read_table(data, **file_options)
     experiments = _experiments(table, loaded, columns or {})
-    given = {name: _difference(name, value) for name, value in (errors or {}).items()}
+    given = {
+        name: parse_difference(f"the error of {name}", size, result_kind(name))
+        for name, size in (errors or {}).items()
+    }
+    if 0 in given.values():
+        raise InputError("a measurement error must be above 0")
     sigma = {
         name: given[key]
         for name in experiments[0].measured

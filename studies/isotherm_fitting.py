@@ -21,9 +21,7 @@ _STARTS: dict[str, tuple[tuple[float, float, float], dict[str, float]]] = {
     "gab": ((8, 15, 0.7), {}),
 }
 _MOST_POINTS = 2000
-relative_humidity = vectorize(
-    lambda y, t: psychrometrics.vapour_pressure(y, 101325.0) / psychrometrics.condensation_pressure(t)
-)
+relative_humidity = vectorize(psychrometrics.relative_humidity)
 _ACTIVITY = {form: vectorize(partial(water_activity, form)) for form in ISOTHERMS}
 
 

@@ -20,7 +20,7 @@ SETTINGS = {
     "product_moisture": Key("db", "Of a continuous rig's product, unless logged", None, 0, 100),
     "particle_diameter": Key("m", "For the heat transfer coefficient", None, 1e-6),
     "particle_density": Key("kg/m3", "Dry solids per particle volume, for the same", None, 1),
-    "temperature_error": Key("K", "Standard uncertainty of each thermometer, in K", "0.5 K", 0, 20),
+    "temperature_error": Key("K", "Standard uncertainty of each thermometer", "0.5 K"),
     "humidity_error": Key("fraction", "Of each hygrometer", "2 %", 0, 1),
     "flow_error": Key("fraction", "Of the air flow", "3 %", 0, 1),
     "power_error": Key("fraction", "Of the wall power", "2 %", 0, 1),

@@ -9,12 +9,14 @@ from pyomo.environ import units as u
 from fluidry.properties.psychrometrics import REFERENCE_TEMPERATURE
 from fluidry.properties.smooth import Expr
 from fluidry.properties.state_tools import POSITIVE
-from fluidry.unit_models.base import DryerUnit
+from fluidry.unit_models import fluidization
+from fluidry.unit_models.base import DryerUnit, define
 from fluidry.unit_models.limits import Limit
 from fluidry.unit_models.particle import material_limits
 
 DEFAULT_HEIGHT = 1.5  # m
 _DEW_POINT_MARGIN = 2 * u.K  # assumed: ducts run about this much colder than the air in them
+_MOST_HUMIDITY = 10.0  # kg/kg, assumed: beyond it this is a superheated-steam dryer
 _HOTTEST = 473.15  # K, the end of the moist-air laws
 
 
@@ -41,6 +43,19 @@ class Bed(DryerUnit):
     def _pressure_balance(self, t: float) -> Any:
         return self.air_in[t].pressure == self.air_out[t].pressure + self.hydrodynamics[t].pressure_drop
 
+    def add_velocities(self, b: Any, t: float, particle_density: Expr) -> None:
+        """The air's velocity, and those at which it would fluidize the particles and carry them off.
+
+        The gas has the properties of the outlet, which it reaches within a few particles of the inlet.
+        """
+        gas, size, speed = self.air_out[t], self.config.solids_properties.diameter, u.m / u.s
+        number = fluidization.archimedes(size, particle_density, gas.dens_mass, gas.visc_d)
+        archimedes = define(b, "archimedes_number", "buoyancy", number)
+        scale = define(b, "viscous_velocity", "reynolds_scale", gas.visc_d / (gas.dens_mass * size), speed)
+        define(b, "velocity", "continuity", gas.flow_vol / self.area, speed)
+        define(b, "fluidizing_velocity", "chitester", scale * fluidization.chitester(archimedes), speed)
+        define(b, "terminal_velocity", "brown_lawler", scale * fluidization.brown_lawler(archimedes), speed)
+
     def heat_loss(self, temperature: Expr) -> Expr:
         """Through the whole wall, were all the solids at this temperature."""
         return (
@@ -64,12 +79,17 @@ class Bed(DryerUnit):
         )
         freezes = "the solids cool to {value}, and freezing is not modelled. Use warmer air"
         burns = "the solids reach {value}, and the model ends at {bound}. Supply less heat"
+        steam = (
+            "the air turns to steam: its humidity ratio passes {bound}, because too little of it leaves to "
+            "carry the water off. Recycle less, or use more air"
+        )
         dew = (
             "the exhaust is near its dew point: it leaves at {value}, and ducts may get wet below {bound}. "
             "Raise the air flow or recycle less"
         )
         return [
             Limit("vessel_height", self.bed_depth[t], "<=", self.height, "error", "m", overflows),
+            Limit("steam", exhaust.humidity_ratio, "<=", _MOST_HUMIDITY, "error", "", steam),
             Limit("overheating", self.hottest(t), "<=", _HOTTEST + 1e-6, "error", "K", burns),
             Limit("freezing", coldest, ">=", REFERENCE_TEMPERATURE, "error", "K", freezes),
             Limit(

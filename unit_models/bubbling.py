@@ -36,29 +36,15 @@ class BubblingBed:
         return distributor.hole_area(self.orifices, self.orifice_diameter)
 
     def build_bubbling(self: Any, b: Any, t: float, particle_density: Expr) -> None:
-        """The gas in the bed has the properties of the outlet, which it reaches within a few particles."""
-        self._add_velocities(b, self.air_out[t], particle_density)
+        self.add_velocities(b, t, particle_density)
+        self._add_excess(b)
         self._add_expansion(b, t, particle_density)
         self._add_distributor(b, t, particle_density)
         self._add_bubbles(b, t)
         self._add_transfer(b, t)
 
-    def _add_velocities(self: Any, b: Any, gas: Any, particle_density: Expr) -> None:
-        size = self.config.solids_properties.diameter
-        number = fluidization.archimedes(size, particle_density, gas.dens_mass, gas.visc_d)
-        archimedes = define(b, "archimedes_number", "buoyancy", number)
-        scale = define(
-            b, "viscous_velocity", "reynolds_scale", gas.visc_d / (gas.dens_mass * size), _VELOCITY
-        )
-        define(b, "velocity", "continuity", gas.flow_vol / self.area, _VELOCITY)
-        define(b, "minimum_velocity", "chitester", scale * fluidization.chitester(archimedes), _VELOCITY)
-        define(
-            b,
-            "terminal_velocity",
-            "brown_lawler",
-            scale * fluidization.brown_lawler(archimedes),
-            _VELOCITY,
-        )
+    def _add_excess(self: Any, b: Any) -> None:
+        define(b, "minimum_velocity", "onset_of_bubbling", b.fluidizing_velocity, _VELOCITY)
         excess = ramp(b.velocity / b.minimum_velocity - 1, 1e-3) + 1e-9
         define(b, "excess_velocity", "two_phase_theory", excess * b.minimum_velocity, _VELOCITY)
 

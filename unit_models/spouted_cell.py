@@ -11,7 +11,7 @@ from pyomo.environ import units as u
 
 from fluidry.properties.smooth import Expr, at_most, ramp
 from fluidry.properties.state_tools import POSITIVE
-from fluidry.unit_models import distributor, fluidization, spouting
+from fluidry.unit_models import distributor, spouting
 from fluidry.unit_models.base import GRAVITY, SHARE, SIGNED, define
 from fluidry.unit_models.limits import Limit, in_range
 from fluidry.unit_models.mixed_bed import MixedBed, mixed_bed_config
@@ -84,29 +84,9 @@ class SpoutedCellData(MixedBed):
         size, column, inlet = material.diameter, self.column_diameter, self.inlet_diameter
         define(b, "dry_density", "packing", material.dry_density * (1 - material.voidage), u.kg / u.m**3)
         define(b, "bulk_density", "wet_packing", density * (1 - material.voidage), u.kg / u.m**3)
-        define(b, "velocity", "continuity", gas.flow_vol / self.area, _VELOCITY)
-        number = define(
-            b,
-            "archimedes_number",
-            "buoyancy",
-            fluidization.archimedes(size, density, gas.dens_mass, gas.visc_d),
-        )
-        scale = gas.visc_d / (gas.dens_mass * size)
-        define(b, "fluidizing_velocity", "chitester", scale * fluidization.chitester(number), _VELOCITY)
-        define(
-            b,
-            "terminal_velocity",
-            "brown_lawler",
-            scale * fluidization.brown_lawler(number),
-            _VELOCITY,
-        )
-        define(
-            b,
-            "maximum_depth",
-            "mcnab_bridgwater",
-            spouting.mcnab_bridgwater(size, column, inlet, number),
-            u.m,
-        )
+        self.add_velocities(b, t, density)
+        deepest = spouting.mcnab_bridgwater(size, column, inlet, b.archimedes_number)
+        define(b, "maximum_depth", "mcnab_bridgwater", deepest, u.m)
         if self.config.draft_tube:
             pierced, spout = self.tube_gap, self.tube_diameter  # the jet need only cross the gap
         else:

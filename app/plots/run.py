@@ -23,9 +23,7 @@ from fluidry.properties import psychrometrics
 from fluidry.properties.quantities import digits, readable
 from fluidry.solver import vectorize
 
-_humidity_ratio = vectorize(
-    lambda rh, t, p: psychrometrics.humidity_ratio(rh * psychrometrics.condensation_pressure(t), p)
-)
+_humidity_ratio = vectorize(psychrometrics.humidity_ratio_at)
 _WORKABLE = "#d5ead8"
 
 

@@ -16,7 +16,7 @@ from fluidry.views.base import View, shown_as
 if TYPE_CHECKING:
     from fluidry.plots.common import Figure
 
-_FEW_POINTS = 12
+_FEW_POINTS = 21
 
 
 def checks_grid(checks: Sequence[Check]) -> Grid:

@@ -154,6 +154,11 @@ def test_design_specs():
             {"dryer.height": "0.25 m", "dryer.distributor.open_area": "3 %"},
             "loses its seal",
         ),
+        (
+            "design",
+            {"air": {"temperature": "160 degC", "reheat": True}, "recycle.fraction": 0.98},
+            "turns to steam",
+        ),
         ("plug-flow", {"air.temperature": "10 degC"}, "would condense"),
         ("spouted-continuous", {"air.flow": "100 kg/h"}, "does not spout"),
     ],
