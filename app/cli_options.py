@@ -127,6 +127,7 @@ def loading() -> Iterator[None]:
         yield
     finally:
         gc.freeze()
+        gc.set_threshold(100_000)  # so do those of a model
         gc.enable()
 
 

@@ -10,7 +10,7 @@ from fluidry.properties import psychrometrics as air
 from fluidry.properties.air_exergy import heat_exergy
 from fluidry.properties.smooth import Expr, at_least, at_most
 from fluidry.properties.state_tools import solve_between
-from fluidry.unit_models.base import DryerUnit
+from fluidry.unit_models.base import DryerUnit, define, guess
 
 # Water has no finite exergy against bone-dry air, and grain no equilibrium with saturated air.
 _LEAST_HUMIDITY, _MOST_HUMIDITY = 0.01, 0.99
@@ -24,9 +24,10 @@ class DeadState:
         self._material = fs.solids
         self.temperature, self.pressure = ambient.temperature, ambient.pressure
         saturated = air.saturation_pressure(self.temperature)
-        activity = at_most(
+        self._held = at_most(
             at_least(ambient.vapour_pressure / saturated, _LEAST_HUMIDITY, 1e-4), _MOST_HUMIDITY, 1e-4
         )
+        activity = self._activity = define(fs, "dead_state_activity", "dead_state_humidity", self._held)
         self._humidity = air.humidity_ratio(activity * saturated, self.pressure)
         entropy = air.vapour_entropy(self.temperature, activity * saturated)
         self.water_potential = air.vapour_enthalpy(self.temperature) - self.temperature * entropy
@@ -44,6 +45,7 @@ class DeadState:
 
     def estimate(self) -> None:
         if self._material.material.diffusive:
+            guess(self._activity, self._held)
             solve_between(self._moisture, self._law, *_MOISTURE_BOUNDS)
 
     def _free_energy(self, enthalpy: Expr, entropy: Expr, water: Expr) -> Expr:

@@ -23,6 +23,11 @@ class Pattern:
         return sparse.csr_array((np.ones(count), (self.rows, np.arange(count))), shape=(self.size, count))
 
     @cached_property
+    def by_column(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        """The order of the entries in compressed-column form, and where each column ends."""
+        return np.lexsort((self.rows, self.columns)), np.bincount(self.columns, minlength=self.size).cumsum()
+
+    @cached_property
     def blocks(self) -> list[tuple[NDArray[Any], NDArray[Any]]]:
         """Rows and columns of the blocks that can be solved one after another."""
         shape = ca.Sparsity.triplet(self.size, self.size, self.rows.tolist(), self.columns.tolist())
@@ -52,11 +57,11 @@ class BatchLU:
         if not len(points):
             return
         pattern = self._pattern
-        offsets = pattern.size * np.arange(len(points))[:, None]
-        size = pattern.size * len(points)
-        places = ((pattern.rows + offsets).ravel(), (pattern.columns + offsets).ravel())
+        (order, ends), copies = pattern.by_column, np.arange(len(points))[:, None]
+        rows = (pattern.rows[order] + pattern.size * copies).ravel().astype(np.intc)
+        starts = np.append(0, ends + len(order) * copies).astype(np.intc)
+        matrix = sparse.csc_array((entries[:, order].ravel(), rows, starts), shape=(len(starts) - 1,) * 2)
         try:
-            matrix = sparse.csc_array((entries.ravel(), places), shape=(size, size))
             self._factors.append((points, splu(matrix, panel_size=1, relax=1)))
         except RuntimeError:
             half = len(points) // 2

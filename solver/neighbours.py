@@ -13,23 +13,24 @@ _RIDGE = 1e-6  # on a grid, the nearest points may lie in a line
 class Neighbours:
     def __init__(self, system: System) -> None:
         self._system = system
-        self.p, self.x = np.empty((0, system.p.numel())), np.empty((0, system.x.numel()))
+        self._p, self._x = np.empty((_MOST_KEPT, system.p.numel())), np.empty((_MOST_KEPT, system.x.numel()))
+        self.p, self.x = self._p[:0], self._x[:0]
 
     def __len__(self) -> int:
         return len(self.p)
 
     def add(self, p: Array, x: Array) -> None:
-        room = _MOST_KEPT - len(self)
-        if room:
-            self.p, self.x = np.r_[self.p, p[:room]], np.r_[self.x, x[:room]]
+        start, end = len(self), min(len(self) + len(p), _MOST_KEPT)
+        self._p[start:end], self._x[start:end] = p[: end - start], x[: end - start]
+        self.p, self.x = self._p[:end], self._x[:end]
 
     def starts(self, p: Array) -> tuple[Array, Array]:
         """For each row of p: a start, from a plane through near solutions, and the index of the nearest."""
         spans = np.ptp(np.r_[self.p[:64], self.p[-1:], p], axis=0)
         varied = np.flatnonzero(spans)
-        # A key that sets several parameters moves them all alike, and counts once.
         both = np.r_[p[:, varied], self.p[:, varied]] / spans[varied]
-        both = both[:, np.unique(both[:: 1 + len(both) // 16], axis=1, return_index=True)[1]]
+        # A key that sets several parameters moves them all alike, and counts once.
+        both = both[:, np.unique(both.sum(axis=0), return_index=True)[1]]
         new, known = both[: len(p)], both[len(p) :]
         distances = cdist(new, known, "sqeuclidean")
         nearest, count = distances.argmin(axis=1), 2 * both.shape[1] + 2

@@ -21,6 +21,7 @@ from fluidry.solver import Array
 _INSIDE = 1e-7  # the search stays this far inside each constraint, so that a fresh solve meets it too
 _BINDING = 1e-5
 _WINDOW_WEIGHT = 10  # where nothing is feasible, the nearest point gives way on requirements, not physics
+_ROUGHLY = 1e-4  # how closely the search for a feasible point works
 _NO_ANSWER = 1e3
 _SAMPLE, _TRANSIENT_SAMPLE, _STARTS = 64, 16, 4
 _SAME_POINT = 1e-2  # once two searches end this close, no more are started
@@ -214,10 +215,10 @@ class DesignProblem:
                 ],
                 np.r_[point, start.violation],
                 [*box, (0.0, np.inf)],
-                100 * self._precision,
+                _ROUGHLY / 10,
             )
             point = slack[:-1]
-            if slack[-1] > _BINDING:
+            if slack[-1] > 10 * _ROUGHLY:
                 return self._candidates(point[None])[0]
         return self._candidates(
             _slsqp(lambda s: at(s, False), lambda s: at(s, True), point, box, self._precision)[None]

@@ -163,6 +163,11 @@ class _Study:
         }
         return ({_STAGES: design.problem.case.stages} if self.varies_stages else {}) | found
 
+    def simulate(self, design: _Design) -> Result:
+        """From a cold start, so that the answer owes nothing to the search."""
+        case = design.problem.case.with_numbers(self.inputs(design))
+        return run_case(case, self._pool.get(case))
+
     def obstacle(self, designs: Mapping[int, _Design]) -> str:
         """Drops one requirement at a time, to see how near to it the others allow."""
         for index, wanted in enumerate(self.requirements):
@@ -284,7 +289,7 @@ def optimize(
         inputs=study.inputs(best),
         binding=pd.DataFrame(best.problem.bindings(best.best), columns=Binding._fields),
         by_stages=pd.DataFrame(rows),
-        result=run_case(best.problem.case.with_numbers(study.inputs(best))),
+        result=study.simulate(best),
         front=None
         if pareto is None
         else study.front(goal, Goal(pareto, -1 if pareto in _MAXIMISED else 1), designs, front_points),

@@ -46,7 +46,8 @@ def drying_times() -> Comparison:
         f"{len(fit.unknowns)} constants serve all {len(table)} runs. Activation energies and isotherms are "
         "not fitted. Repeats of a "
         "setting share a fold, and differ by 6 % from their mean. The model's form was chosen on all the "
-        "runs, so the cross-validation covers its constants only. A point's label is its row of the file."
+        "runs, and each fold's fit starts from the fit to all, so the figure is slightly optimistic. "
+        "A point's label is its row of the file."
     )
     return Comparison("Spouted batches: drying time", table, checks, note, [fit])
 
