@@ -215,7 +215,7 @@ def validate(names: Sequence[str], refit: str | None) -> Any:
 @workers_option
 @presents(plot=False)
 def benchmark(names: Sequence[str], cases: int, seed: int, workers: int) -> Any:
-    """Measure speed and convergence on this machine. All of it takes about a quarter of an hour.
+    """Measure speed and convergence on this machine. All of it takes about ten minutes.
 
     NAMES chooses among: sweep, start, scaling, optimize, spouted, convergence.
     """

@@ -12,7 +12,7 @@ from fluidry.studies.curve_models import BECKER_LEAST_RATIO, BIOT_RANGE, MODELS,
 from fluidry.studies.drying_data import Curve
 from fluidry.studies.regression import ModelFit, describe_fit
 
-_MOST_POINTS = 1000
+_MOST_POINTS, _LONG_BLOCK = 1000, 50
 _LOGARITHMIC_RANGE = {"n": (0.02, 20.0), "biot": BIOT_RANGE}
 _RATE_RANGE = (1e-13, 1e9)  # per length of the run
 
@@ -141,12 +141,25 @@ def _ends_by_page(
     )
 
 
+def _at_time_zero(curve: Curve) -> tuple[float | None, float]:
+    """The moisture then, if it was read, and its noise against that of the points that are fitted."""
+    at_zero, block = curve.time == 0, max(len(curve.time) // _MOST_POINTS, 1)
+    if not at_zero.any():
+        return None, 1.0
+    if block < _LONG_BLOCK or curve.time[block] == 0:
+        return float(curve.moisture[at_zero].mean()), float(np.sqrt(block / at_zero.sum()))
+    # One of a logger's readings is far noisier than a block's mean, so the first block is extrapolated.
+    share = curve.time[:block] / curve.time[block]
+    weights = np.linalg.pinv(np.c_[np.ones(block), np.sqrt(share), share])[0]
+    return float(weights @ curve.moisture[:block]), float(np.linalg.norm(weights) * np.sqrt(block))
+
+
 def fit_curve(
     curve: Curve, names: Sequence[str], initial: float | None, equilibrium: float | str, size: float | None
 ) -> RunFit:
     """`equilibrium` is a moisture, "last" or "fit"."""
     notes, shared = [], []
-    at_start = curve.moisture[curve.time == 0]
+    at_start, start_noise = _at_time_zero(curve)
     time, moisture = block_means(np.c_[curve.time, curve.moisture], _MOST_POINTS).T
     if len(time) < len(curve.time):
         notes.append(
@@ -157,7 +170,7 @@ def fit_curve(
     ratio, first, final = moisture, None, None
     if not curve.is_ratio:
         at_end = moisture[time == time[-1]]
-        first = float(at_start.mean()) if initial is None and len(at_start) else initial
+        first = at_start if initial is None else initial
         final = (
             float(at_end.mean())
             if equilibrium == "last"
@@ -184,7 +197,7 @@ def fit_curve(
         ratio = (moisture - final) / (first - final)
         # A reading that defines the ratio puts its own noise into every point.
         if initial is None:
-            shared.append(ratio * (time > 0) / np.sqrt(max(len(at_start), 1) * len(time) / len(curve.time)))
+            shared.append(ratio * (time > 0) * start_noise)
         if equilibrium == "last":
             shared.append((1 - ratio) / np.sqrt(len(at_end)))
     if "becker" in names and ratio.min() < BECKER_LEAST_RATIO:

@@ -31,11 +31,11 @@ def test_plate_of_kunii_and_levenspiel_example():
     case = {
         "ambient": {"pressure": "3.05 bar", "temperature": "300 K", "humidity_ratio": 0},
         "feed": {"material": "sand", "dry_flow": "1 kg/s", "moisture": "0 db"},
-        "material": {"density": "1500 kg/m3", "voidage": 0.48, "diameter": "1.5 mm"},
+        "material": {"density": "1500 kg/m3", "voidage": 0.48, "diameter": "1.2 mm"},
         "air": {"temperature": "300 K", "velocity": "0.425 m/s"},
         "dryer": {"diameter": "4 m", "downcomer_height": "2 m", "height": "5 m"},
     }
-    stage = fluidry.simulate(case | {"material.diameter": "1.2 mm"}).stages.iloc[0]
+    stage = fluidry.simulate(case).stages.iloc[0]
     assert stage["bed_pressure_drop"] == pytest.approx(15251, rel=0.03)
     assert stage["distributor_pressure_drop"] == pytest.approx(4575, rel=0.03)
     assert stage["orifice_velocity"] == pytest.approx(30.25, rel=0.05)
