@@ -88,6 +88,10 @@ def _overridden(written_keys: Mapping[str, Any], overrides: Mapping[str, Any]) -
                 raise unknown("key", name, ALL_KEYS)
             table = {key: held for key, held in table.items() if not f"{key}.".startswith(f"{name}.")}
             continue
+        if name == "feed.material" and isinstance(value, str | os.PathLike):
+            # A file named here is where the caller is, not beside the case.
+            is_file = str(value) not in library_names() and os.path.isfile(value)
+            value = os.path.abspath(value) if is_file else str(value)
         for rival in _rivals(base):
             if rival != base and rival not in changes:
                 table.pop(rival, None)

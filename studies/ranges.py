@@ -59,17 +59,12 @@ def values(key: str, spec: Spec) -> Array:
     if not isinstance(spec, str) or ":" not in spec:
         return np.array(_numbers(key, spec, _items(spec, ",")))
     items = _items(spec, ":")
-    if len(items) not in (2, 3) or (len(items) == 3 and not re.match(r"\d+(\s|$)", items[2])):
+    given = re.match(r"\d+(?![\d.])", items[2]) if len(items) == 3 else None
+    if len(items) != 2 and not given:
         raise InputError(f"{key} = {spec!r}: write a range as first:last:count, like '40:80:9 degC'")
     first, last = _numbers(key, spec, items[:2])
     whole = described.kind == "count"
-    count = (
-        int(items[2].split()[0])
-        if len(items) == 3
-        else int(abs(last - first)) + 1
-        if whole
-        else _DEFAULT_COUNT
-    )
+    count = int(given[0]) if given else int(abs(last - first)) + 1 if whole else _DEFAULT_COUNT
     check_size(count)
     spaced = np.linspace(first, last, count)
     return np.asarray(pd.unique(spaced.round())) if whole else spaced

@@ -1,4 +1,4 @@
-"""Each folder imports only from those below it."""
+"""The import directions of docs/contributing.md."""
 
 import ast
 

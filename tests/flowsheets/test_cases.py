@@ -85,6 +85,15 @@ def test_cases_as_windows_saves_them(encoding, tmp_path):
     assert load_case(tmp_path / "case.toml").values | {"feed.material": "paddy"} == load_case("design").values
 
 
+def test_a_material_set_from_outside_is_found_where_the_caller_is(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.toml").write_text('format = 1\nbase = "wheat"\ndiameter = "5 mm"')
+    case = load_case("countercurrent", {"feed.material": "mine.toml"})
+    (tmp_path / "elsewhere").mkdir()
+    (tmp_path / "elsewhere/case.toml").write_text(case.to_toml(tmp_path / "elsewhere"))
+    assert load_case("elsewhere/case.toml")["material.diameter"] == case["material.diameter"] == 0.005
+
+
 def test_a_huge_file_is_refused(tmp_path):
     (tmp_path / "case.toml").write_text("#" * 2_000_000)
     with pytest.raises(InputError, match="The limit is 1 MB"):

@@ -31,6 +31,7 @@ def grid():
     [
         ("air.temperature", "40:60:3 degC", [313.15, 323.15, 333.15]),
         ("air.temperature", "40 degC:333.15 K:2", [313.15, 333.15]),
+        ("air.flow", "36:72:2kg/h", [0.01, 0.02]),
         ("air.flow", "36, 72 kg/h", [0.01, 0.02]),
         ("feed.moisture", ["20 % wb", "0.3 db"], [0.25, 0.3]),
         ("recycle.fraction", "0:50:2 %", [0, 0.5]),
