@@ -183,7 +183,7 @@ class Simulator:
         slopes = np.full((len(p), len(directions), len(names) + len(self.verdicts.expressions)), np.nan)
         for row in range(len(p)) if len(directions) else ():
             if row not in errors:
-                at = np.tile(x[row], (len(directions), 1)), np.tile(p[row], (len(directions), 1))
+                at = x[None, row], p[None, row]
                 slopes[row] = outputs.tangent(*at, self.model.system.tangent(*at, directions), directions)
         return self._judge(outputs(x, p), slopes, len(names), errors)
 

@@ -100,8 +100,8 @@ class TransientSimulator(Simulator):
         """From a solved start. With `times`, the run is recorded at those and ends at the last."""
         integrator = self._integrator(with_totals, self.tolerance)
         dp = directions.copy()
-        at = np.tile(x, (len(dp), 1)), np.tile(p, (len(dp), 1))
-        dp[:, self._states] = self._initial.tangent(*at, np.zeros_like(at[0]), dp) if len(dp) else 0
+        if len(dp):
+            dp[:, self._states] = self._initial.tangent(x[None], p[None], np.zeros_like(x)[None], dp)
         parts, shift = [], np.zeros(len(dp))
         for step in range(1, self.steps + 1):
             if step > 1:
@@ -178,10 +178,10 @@ class TransientSimulator(Simulator):
         """Moves the last point onto the target along the run. Returns how the end time moves by direction."""
         system, end = self.model.system, self.inputs[self._end][0]
         moves = np.r_[rates[-1:], path.dp[:, -1]]
-        at = np.tile(path.x[-1], (len(moves), 1)), np.tile(path.p[-1], (len(moves), 1))
+        at = path.x[-1:], path.p[-1:]
         dx = system.tangent(*at, moves)
         slope, *changes = self._moisture.tangent(*at, dx, moves)[:, 0]
-        late = (path.p[-1, end] - self._moisture(path.x[-1:], path.p[-1:])[0, 0]) / slope
+        late = (path.p[-1, end] - self._moisture(*at)[0, 0]) / slope
         path.p[-1] += late * rates[-1]
         path.x[-1] = solve_square(system, path.x[-1] + late * dx[0], path.p[-1])
         return (path.dp[:, -1, end] - np.array(changes)) / slope

@@ -108,9 +108,7 @@ class Integrator:
             seeds = dp[felt] / sizes
             arguments |= {
                 "fwd_x0": (seeds[:, self._states] / self._sizes).T,
-                "fwd_z0": self._system.tangent(
-                    np.tile(x, (len(felt), 1)), np.tile(p, (len(felt), 1)), seeds
-                ).T,
+                "fwd_z0": self._system.tangent(x[None], p[None], seeds).T,
                 "fwd_p": np.c_[seeds[:, self._constants], np.zeros(len(felt))].T,
             }
             moved = self._call(self._solver(shares, len(felt)), arguments)

@@ -1,6 +1,6 @@
 """Compiled functions of unknowns x and parameters p, evaluated for many points at once.
 
-Every array holds one point a row.
+Every array holds one point a row. An array of one row serves all the rows of the others.
 """
 
 from collections.abc import Sequence
@@ -35,8 +35,10 @@ class Kernel:
         return self.function.map(_BLOCK).buffer()
 
     def __call__(self, *arguments: Array) -> list[Array]:
-        arrays = [np.ascontiguousarray(argument, dtype=float) for argument in arguments]
-        count, row = len(arrays[0]), 0
+        (count,), row = np.broadcast_shapes(*(argument.shape[:1] for argument in arguments)), 0
+        arrays = [
+            np.ascontiguousarray(a if len(a) == count else a.repeat(count, axis=0), float) for a in arguments
+        ]
         results = [np.empty((count, size)) for size in self._sizes]
         while row < count:
             (buffer, run), end = (
@@ -117,4 +119,7 @@ class System:
     def tangent(self, x: Array, p: Array, dp: Array) -> Array:
         """How solutions x move along dp, by the implicit function theorem."""
         factors = BatchLU(self.pattern, self.linearize(x, p)[1], np.maximum(abs(x), self.nominal))
-        return -factors.solve(self._residual.tangent(x, p, np.zeros_like(x), dp))
+        changes = self._residual.tangent(x, p, np.zeros_like(x), dp)
+        if len(x) == len(dp):
+            return -factors.solve(changes)
+        return -np.array([factors.solve(change[None])[0] for change in changes])  # one point, factorised once

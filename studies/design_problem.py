@@ -94,7 +94,7 @@ class DesignProblem:
         goal: Goal,
         requirements: Sequence[Requirement],
     ) -> None:
-        self.simulator, self.case, self.box, self.goal = simulator, case, dict(box), goal
+        self.simulator, self.case, self.goal = simulator, case, goal
         self.keys = list(box)
         self._precision = 1e-7 if "transient" in case.features else 1e-9  # integration is noisier than Newton
         self._origin, self._directions = simulator.parameters(case), simulator.directions(self.keys)
@@ -178,8 +178,10 @@ class DesignProblem:
         return (self.goal.sign * values[:, 0], *self._sides(values, limits, slopes))
 
     def _scaled(self, shares: Array, slopes: bool = False) -> Array:
+        return self._scale(*self._evaluate(shares, slopes), slopes)
+
+    def _scale(self, objective: Array, held: Array, bounds: Array, slopes: bool = False) -> Array:
         """The objective and then the margins, along the last axis."""
-        objective, held, bounds = self._evaluate(shares, slopes)
         scaled = np.c_[objective / self._objective_size, self._signs * (held - bounds) / self._sizes]
         return np.where(
             np.isfinite(scaled),
@@ -187,13 +189,9 @@ class DesignProblem:
             0.0 if slopes else np.r_[_NO_ANSWER, np.full(len(self.labels), -_NO_ANSWER)],
         )
 
-    def _candidates(self, shares: Array) -> list[Candidate]:
-        return [
-            Candidate(
-                point, row[0] * self._objective_size, max(0.0, -row[1:].min(), float(row[0] == _NO_ANSWER))
-            )
-            for point, row in zip(shares, self._scaled(shares), strict=True)
-        ]
+    def _candidate(self, shares: Array, scaled: Array) -> Candidate:
+        violation = max(0.0, -scaled[1:].min(), float(scaled[0] == _NO_ANSWER))
+        return Candidate(shares, scaled[0] * self._objective_size, violation)
 
     def _descend(self, start: Candidate) -> Candidate:
         """First to a feasible point, because SLSQP wastes most of its steps on a problem that has none."""
@@ -219,10 +217,9 @@ class DesignProblem:
             )
             point = slack[:-1]
             if slack[-1] > 10 * _ROUGHLY:
-                return self._candidates(point[None])[0]
-        return self._candidates(
-            _slsqp(lambda s: at(s, False), lambda s: at(s, True), point, box, self._precision)[None]
-        )[0]
+                return self._candidate(point, at(point, False))
+        point = _slsqp(lambda s: at(s, False), lambda s: at(s, True), point, box, self._precision)
+        return self._candidate(point, at(point, False))
 
     def solve(self, hints: Sequence[Array] = (), explore: bool = True) -> Candidate:
         """The best of local searches from the hints (in SI) and from the best of a sample of the box."""
@@ -238,7 +235,7 @@ class DesignProblem:
         sizes[1:][np.array(self._kinds) == "K"] /= 10  # temperatures vary by little of their size
         sizes[1 + len(self.requirements) :] /= _WINDOW_WEIGHT
         self._objective_size, self._sizes = sizes[0] or 1.0, np.where(sizes[1:] > 0, sizes[1:], 1.0)
-        tried = self._candidates(points)
+        tried = list(map(self._candidate, points, self._scale(objective, held, bounds)))
         ranked = sorted(tried[len(hints) :], key=lambda candidate: candidate.rank)
         found: list[Candidate] = []
         for start in [*tried[: len(hints)], *ranked][: _STARTS if explore else 1] if self.keys else []:
