@@ -14,9 +14,8 @@ from typing import Any
 import click
 
 from fluidry import output
-from fluidry.properties.errors import InputError, NoSolutionError
+from fluidry.properties.errors import BAD_INPUT, INTERRUPTED, NO_SOLUTION, InputError, NoSolutionError
 
-NO_SOLUTION, BAD_INPUT, INTERRUPTED = 1, 2, 130
 MAX_WORKERS = 256
 TABLES = (".csv", ".xlsx", ".json")
 Command = Callable[..., Any]
@@ -168,8 +167,7 @@ def presents(
                     click.echo(view.to_json())
                 else:
                     to_terminal(view.blocks())
-            if getattr(view, "interrupted", False) or not getattr(view, "passed", True):
-                sys.exit(INTERRUPTED if hasattr(view, "interrupted") else NO_SOLUTION)
+            sys.exit(view.exit_status)
 
         added = [
             click.option("--json", "as_json", is_flag=True, help="Print only JSON, in SI and on dry basis."),

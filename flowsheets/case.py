@@ -39,11 +39,12 @@ def key_of(name: str) -> Key:
     return ALL_KEYS[base]
 
 
-def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested tables as dotted keys."""
     for name, value in table.items():
         key = prefix + str(name).strip().lower()
         if isinstance(value, Mapping) and key not in _WHOLE_TABLES:
-            yield from _flatten(value, f"{key}.")
+            yield from flatten(value, f"{key}.")
         else:
             yield key, list(value) if isinstance(value, tuple | np.ndarray) else value
 
@@ -79,8 +80,8 @@ def _with_item(table: Mapping[str, Any], name: str, value: Any) -> list[Any]:
 
 
 def _overridden(written_keys: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    table = dict(_flatten(written_keys))
-    changes = dict(_flatten(overrides))
+    table = dict(flatten(written_keys))
+    changes = dict(flatten(overrides))
     for name, value in sorted(changes.items(), key=lambda item: split_index(item[0])[1] is not None):
         base, index = split_index(name)
         if value is None or (isinstance(value, str) and value.strip().lower() == "none"):
@@ -106,7 +107,7 @@ class Case:
     """
 
     def __init__(self, table: Mapping[str, Any], folder: Path | None = None, name: str = "case") -> None:
-        self.written = dict(_flatten(table))
+        self.written = dict(flatten(table))
         self.folder, self.name = folder, name
         self.optimize = self._take("optimize.")
         for key in self.optimize:

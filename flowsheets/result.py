@@ -20,20 +20,30 @@ from fluidry.properties.quantities import si_unit
 from fluidry.solver import Array, ConvergenceError
 
 _HISTORY = (
-    *(
-        "product_moisture",
-        "product_temperature",
-        "water_evaporated",
-        "heat_input",
-        "fan_power",
-        "energy_utilisation",
-    ),
-    *("thermal_efficiency", "air_exergy_in", "air_exergy_loss", "air_exergy_efficiency", "exergy_in"),
-    *("exergy_destroyed", "exergy_efficiency", "drying_exergy_efficiency"),
+    "product_moisture",
+    "product_temperature",
+    "water_evaporated",
+    "heat_input",
+    "fan_power",
+    "energy_utilisation",
+    "thermal_efficiency",
+    "air_exergy_in",
+    "air_exergy_loss",
+    "air_exergy_efficiency",
+    "exergy_in",
+    "exergy_destroyed",
+    "exergy_efficiency",
+    "drying_exergy_efficiency",
 )
 _STAGE_HISTORY = (
-    *("moisture", "solids_temperature", "air_flow", "air_in_temperature", "air_out_temperature"),
-    *("air_out_humidity_ratio", "air_out_relative_humidity", "holdup"),
+    "moisture",
+    "solids_temperature",
+    "air_flow",
+    "air_in_temperature",
+    "air_out_temperature",
+    "air_out_humidity_ratio",
+    "air_out_relative_humidity",
+    "holdup",
 )
 
 
@@ -102,10 +112,8 @@ def _streams(simulator: Simulator, x: Array, p: Array) -> pd.DataFrame:
 
 def _units(simulator: Simulator, x: Array, p: Array) -> pd.DataFrame:
     table = _frame(simulator, x, p, simulator.accounts.units, "unit")
-    for column in (
-        "exergy_destroyed",
-        "entropy_generation",
-    ):  # a unit that changes nothing leaves rounding noise
+    # A unit that changes nothing leaves rounding noise.
+    for column in ("exergy_destroyed", "entropy_generation"):
         table[column] = table[column].mask(table[column].abs() < 1e-10 * table[column].abs().max(), 0.0)
     return table
 

@@ -101,9 +101,8 @@ class Simulator:
     def points(self, origin: Array, keys: Sequence[str], numbers: Array) -> Array:
         """Copies of `origin` with these keys set, in SI, from the columns of `numbers`."""
         p = np.tile(origin, (len(numbers), 1))
-        for column in sorted(
-            range(len(keys)), key=lambda i: keys[i].endswith("]")
-        ):  # an item wins over its list
+        # An item wins over its list.
+        for column in sorted(range(len(keys)), key=lambda i: keys[i].endswith("]")):
             p[:, self.places(keys[column])] = numbers[:, column, None]
         return p
 

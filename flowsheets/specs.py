@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from pyomo.environ import Constraint
 from pyomo.environ import units as u
 
 from fluidry.flowsheets.case import key_of
@@ -36,9 +35,7 @@ class SpecSimulator(Simulator):
             first.setlb(key_of(key).low)
             first.setub(key_of(key).high)
             law = f"spec {name}".replace("[", " ").replace("]", "")
-            sheet.fs.add_component(
-                law.replace(" ", "_"), Constraint(expr=self._targets[name] - self.expression(name) == 0)
-            )
+            sheet.require(law, self._targets[name] - self.expression(name), 0)
             self.results[key] = first
         return CompiledModel(sheet.model)
 

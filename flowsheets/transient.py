@@ -18,9 +18,8 @@ from fluidry.solver import Array, CompiledModel, ConvergenceError, Integrator, T
 
 #: Times at which a step is recorded, as shares of it. Most changes early.
 RECORDED = np.linspace(0, 1, 61) ** 2
-_TYPICAL_ENTHALPY = (
-    1e7  # J/kg; enthalpy passes through zero, and then its error counts against a hundredth of this
-)
+# Enthalpy passes through zero, and there its error counts against a hundredth of this.
+_TYPICAL_ENTHALPY = 1e7  # J/kg
 _ROUNDING_IN_KELVIN = 1e-5
 _FOREVER = 1e7  # s
 _SCOUTED = np.r_[0, np.geomspace(1e-8, 1, 130)]
@@ -108,9 +107,8 @@ class TransientSimulator(Simulator):
                 self._switch(p, step)
                 self._switch(dp, step)
                 x = solve_square(self.model.system, x, p)
-                dp -= shift[:, None] * integrator.rates(
-                    x[None], p[None]
-                )  # back to derivatives at a fixed time
+                # Back to derivatives at a fixed time.
+                dp -= shift[:, None] * integrator.rates(x[None], p[None])
             start = p[self.clock]
             stop, stop_shift, last = self._stop(x, p, dp, step, times)
             grid = RECORDED

@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+#: Exit statuses of the command line.
+NO_SOLUTION, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
 
 class InputError(ValueError):
     """A case, material, table or option is wrong. The command line exits with status 2."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -10,7 +11,7 @@ from fluidry.properties.errors import InputError
 from fluidry.studies.columns import block_means
 from fluidry.studies.curve_models import BECKER_LEAST_RATIO, BIOT_RANGE, MODELS, Array, Constants, CurveModel
 from fluidry.studies.drying_data import Curve
-from fluidry.studies.regression import ModelFit, describe_fit
+from fluidry.studies.regression import ModelFit, describe_fit, from_logarithms, to_logarithms
 
 _MOST_POINTS, _LONG_BLOCK = 1000, 50
 _LOGARITHMIC_RANGE = {"n": (0.02, 20.0), "biot": BIOT_RANGE}
@@ -43,14 +44,7 @@ def _least_squares(
 ) -> Array:
     """The best of several starts, and never worse than any of them. Positive constants go in logarithms."""
     low, high = np.array(spans).T
-    positive = low > 0
-
-    def inner(constants: Array) -> Array:
-        return np.where(positive, np.log(np.where(positive, constants, 1.0)), constants)
-
-    def outer(numbers: Array) -> Array:
-        return np.where(positive, np.exp(np.where(positive, numbers, 0.0)), numbers)
-
+    inner, outer = partial(to_logarithms, chosen=low > 0), partial(from_logarithms, chosen=low > 0)
     candidates = [np.clip(np.array(start, dtype=float), low, high) for start in starts]
     for start in list(candidates):
         found = least_squares(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -13,7 +14,7 @@ from fluidry.flowsheets.simulator import failure
 from fluidry.flowsheets.transient import TransientSimulator
 from fluidry.properties.errors import InputError, NoSolutionError
 from fluidry.solver import Array, ConvergenceError
-from fluidry.studies.regression import half_widths
+from fluidry.studies.regression import from_logarithms, half_widths, to_logarithms
 
 #: Assumed measurement errors, which weigh one kind of result against another.
 _USUAL_ERROR = {"db": 0.002, "K": 0.5, "fraction": 0.02}
@@ -91,6 +92,8 @@ class Estimation:
         self._logarithmic = (self.low > 0) & np.array(
             [key.kind not in _LINEAR_KINDS for key in keys], dtype=bool
         )
+        self._inner = partial(to_logarithms, chosen=self._logarithmic)
+        self._outer = partial(from_logarithms, chosen=self._logarithmic)
 
     def _start(self, unknown: Unknown) -> float:
         case = next(e.case for e in self.experiments if unknown.group in ("", e.group))
@@ -143,13 +146,6 @@ class Estimation:
                     return nothing[0], nothing[1:], failure(error)[1]
         found = simulator.evaluate(p, names, directions)
         return found.values, found.value_slopes[0][:, None], found.reasons[0]
-
-    def _inner(self, constants: Array) -> Array:
-        return np.where(self._logarithmic, np.log(np.where(self._logarithmic, constants, 1.0)), constants)
-
-    def _outer(self, inner: Array) -> Array:
-        with np.errstate(over="ignore"):
-            return np.where(self._logarithmic, np.exp(np.where(self._logarithmic, inner, 0.0)), inner)
 
     def linearize(self, constants: Array, used: Array, slopes: bool = True) -> tuple[Array, Array]:
         """Weighted residuals of the used measurements, and their Jacobian in the fitted variables."""

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fluidry.flowsheets.case import Case, CaseLike, key_of, load_case
+from fluidry.flowsheets.case import Case, CaseLike, flatten, key_of, load_case
 from fluidry.flowsheets.case_checks import list_length
 from fluidry.flowsheets.case_keys import STRUCTURAL
 from fluidry.flowsheets.pool import SimulatorPool
@@ -75,18 +75,6 @@ def read_requirement(text: Any) -> Requirement:
     return Requirement(
         found[1], 1 if found[2] == ">" else -1, Key(result_kind(found[1]), "").read(found[1], found[3])
     )
-
-
-def _dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """TOML nests a dotted key that is not in quotes."""
-    flat: dict[str, Any] = {}
-    for name, value in table.items():
-        flat |= (
-            _dotted(value, f"{prefix}{name}.")
-            if isinstance(value, Mapping)
-            else {prefix + name.strip().lower(): value}
-        )
-    return flat
 
 
 class _Study:
@@ -270,7 +258,7 @@ def optimize(
     texts = table.get("constraints", []) if constraints is None else constraints
     study = _Study(
         loaded,
-        _dotted(vary),
+        dict(flatten(vary)),
         [read_requirement(text) for text in (texts if isinstance(texts, list | tuple) else [texts])],
     )
     designs = study.each_count(goal, study.requirements)

@@ -14,6 +14,16 @@ UNIDENTIFIABLE = 0.7
 _RANK_TOLERANCE = 1e-7  # of singular values, with the Jacobian's columns at unit length
 
 
+def to_logarithms(constants: NDArray[Any], chosen: NDArray[Any]) -> NDArray[Any]:
+    """The variables to fit in: the logarithms of the chosen constants, and the others as they are."""
+    return np.where(chosen, np.log(np.where(chosen, constants, 1.0)), constants)
+
+
+def from_logarithms(variables: NDArray[Any], chosen: NDArray[Any]) -> NDArray[Any]:
+    with np.errstate(over="ignore"):  # an interval may be endless
+        return np.where(chosen, np.exp(np.where(chosen, variables, 0.0)), variables)
+
+
 def half_widths(
     jacobian: NDArray[Any], residuals: NDArray[Any], shared: NDArray[Any] | None = None
 ) -> NDArray[Any]:

@@ -36,6 +36,11 @@ class View:
     SUFFIXES: ClassVar[tuple[str, ...]] = (".csv", ".xlsx", ".json")
     to_dict: Callable[..., dict[str, Any]]
 
+    @property
+    def exit_status(self) -> int:
+        """Of the command that gave this result."""
+        return 0
+
     def blocks(self) -> list[Block]:
         raise NotImplementedError
 

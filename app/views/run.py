@@ -16,16 +16,18 @@ if TYPE_CHECKING:
     from fluidry.plots.common import Figure
 
 _HEADLINES = (
-    *("drying_time", "product_moisture", "moisture_spread", "product_temperature", "water_evaporated"),
-    *(
-        "heat_input",
-        "fan_power",
-        "batch_energy",
-        "batch_air",
-        "specific_energy",
-        "air_exergy_efficiency",
-        "exergy_efficiency",
-    ),
+    "drying_time",
+    "product_moisture",
+    "moisture_spread",
+    "product_temperature",
+    "water_evaporated",
+    "heat_input",
+    "fan_power",
+    "batch_energy",
+    "batch_air",
+    "specific_energy",
+    "air_exergy_efficiency",
+    "exergy_efficiency",
 )
 _STAGE_COLUMNS = {
     "stage": "Stage",

@@ -7,7 +7,7 @@ import pandas as pd
 from fluidry import plots
 from fluidry.blocks import Block, Line
 from fluidry.flowsheets.result_keys import SUMMARY, result_kind
-from fluidry.properties.errors import InputError
+from fluidry.properties.errors import INTERRUPTED, InputError
 from fluidry.studies import sweeps
 from fluidry.views.base import View, shown_as
 from fluidry.views.tables import grid, inputs_grid, kind_of, sheet, value_sheet
@@ -21,6 +21,10 @@ _SHOWN_ROWS, _REPORTED_ROWS = 25, 500
 class SweepResult(View, sweeps.SweepResult):
     #: The results to print and plot. By default, those asked for beyond the summary, and a few of it.
     shown: tuple[str, ...] = ()
+
+    @property
+    def exit_status(self) -> int:
+        return INTERRUPTED if self.interrupted else 0
 
     def _results(self) -> list[str]:
         extra = [

@@ -8,6 +8,7 @@ import pandas as pd
 
 from fluidry import plots
 from fluidry.blocks import Block, Grid, Line
+from fluidry.properties.errors import NO_SOLUTION
 from fluidry.properties.quantities import digits
 from fluidry.studies import validation
 from fluidry.studies.validation.comparison import Check, Comparison
@@ -42,6 +43,10 @@ def _points(title: str, table: pd.DataFrame) -> Grid:
 
 
 class Validation(View, validation.Validation):
+    @property
+    def exit_status(self) -> int:
+        return 0 if self.passed else NO_SOLUTION
+
     def _section(self, name: str, comparison: Comparison) -> list[Block]:
         table = comparison.points
         blocks: list[Block] = [Line(f"{comparison.title} ({name})", "title"), checks_grid(comparison.checks)]

@@ -32,20 +32,16 @@ COMPARISONS: dict[str, Callable[[], Comparison]] = {
     "logs": laboratory.logs,
 }
 _FITS = (
-    *(
-        aspen.four_stage_fit,
-        aspen.orifice_fit,
-        aspen.single_stage_fit,
-        aspen.rig_fit,
-        grain.paddy_fit,
-        grain.barnyard_fit,
-    ),
-    *(
-        transients.batch_fit,
-        transients.distributor_fit,
-        spouted_runs.drying_time_fit,
-        spouted_runs.pressure_drop_fit,
-    ),
+    aspen.four_stage_fit,
+    aspen.orifice_fit,
+    aspen.single_stage_fit,
+    aspen.rig_fit,
+    grain.paddy_fit,
+    grain.barnyard_fit,
+    transients.batch_fit,
+    transients.distributor_fit,
+    spouted_runs.drying_time_fit,
+    spouted_runs.pressure_drop_fit,
 )
 FITS = {make().name: make for make in _FITS}
 

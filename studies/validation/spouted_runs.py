@@ -15,8 +15,15 @@ FOLDS = 5
 _DRY_AIR_PER_VOLUME = 82 / 36  # kg/m3 at the flowmeter's 202.65 kPa
 _DIFFUSIVITY_BOUNDS = (1e-11, 2e-10)  # m2/s at 50 degC; the same values must serve in fluidized beds
 _CELL_CONSTANTS = (
-    *("gap_leak", "hole_leak", "hole_grain_exponent", "tube_exponent", "inlet_exponent"),
-    *("velocity_exponent", "renewal", "cycle_exponent", "hardening_moisture"),
+    "gap_leak",
+    "hole_leak",
+    "hole_grain_exponent",
+    "tube_exponent",
+    "inlet_exponent",
+    "velocity_exponent",
+    "renewal",
+    "cycle_exponent",
+    "hardening_moisture",
 )
 
 
