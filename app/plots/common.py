@@ -7,6 +7,7 @@ from typing import Any
 import matplotlib.figure
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 
 from fluidry.inputs.quantities import readable, readable_unit
@@ -60,8 +61,8 @@ def literal(text: str) -> str:
     return (text if len(text) <= 40 else text[:39] + "\u2026").replace("$", r"\$").lstrip("_")
 
 
-def shades(count: int) -> list[Any]:
-    return list(colormaps["viridis"](np.linspace(0, 0.85, count)))
+def shades(count: int) -> list[str]:
+    return list(map(to_hex, colormaps["viridis"](np.linspace(0, 0.85, count))))
 
 
 def whole_ticks(axis: Any, last: int, first: int = 1) -> None:

@@ -30,10 +30,13 @@ def last_moment(result: Result) -> Any:
 
 def air_passes(result: Result, unit: str) -> list[tuple[str, str]]:
     """The names of each inlet and the outlet that its air reaches, the supply's first."""
-    air = result.streams[result.streams["phase"] == "air"]
+    columns = (result.streams[name].tolist() for name in ("phase", "source", "destination"))
+    air = [
+        ends for phase, *ends in zip(*columns, result.streams.index.tolist(), strict=True) if phase == "air"
+    ]
     # Intakes are listed last, though they start the supply.
-    inlets = sorted(air.index[air["destination"] == unit], key=lambda name: air["source"][name] != "")
-    outlets = list(air.index[air["source"] == unit])
+    inlets = [name for _, to, name in sorted(air, key=lambda ends: ends[0] != "") if to == unit]
+    outlets = [name for source, _, name in air if source == unit]
     if len(inlets) == len(outlets):
         return list(zip(inlets, outlets, strict=True))
     return [(inlet, outlet) for inlet in inlets for outlet in outlets]

@@ -1,0 +1,36 @@
+"""What a chart says, apart from who draws it. A report and the workbench draw the same charts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Series:
+    """In the units of its chart's labels. A NaN breaks the line."""
+
+    label: str
+    x: Any
+    y: Any
+    colour: str
+    #: "-", "--", ":", "-." or none.
+    line: str = "-"
+    #: "o", "s" or none.
+    marker: str = ""
+    width: float = 1.5
+    #: If given, it is bars that rise from here to `y`.
+    base: Any = None
+    #: Whether it is a guide, whose label stands at its end and not in the legend.
+    is_guide: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    #: None leaves an end to the drawing.
+    x_span: tuple[float | None, float | None] = (None, None)
+    y_span: tuple[float | None, float | None] = (None, None)
+    #: The names of x = 1, 2 and so on, where x only counts.
+    places: Sequence[str] = ()
