@@ -7,7 +7,7 @@ from typing import Any
 
 from fluidry.flowsheets.solving.result import Result
 from fluidry.inputs.quantities import show
-from fluidry.plots.energy import HEATERS, air_passes, duty, last_moment
+from fluidry.plots.energy import HEATERS, duty, last_moment
 from fluidry.plots.labels import source_name, unit_kind
 
 _NEGLIGIBLE = 1e-4  # of the largest of its kind; a closed branch keeps a trickle for the solver's sake
@@ -58,8 +58,8 @@ def _number(unit: str) -> str:
     return unit.removeprefix(unit_kind(unit)).strip()
 
 
-def _box(result: Result, name: str) -> Box:
-    kind, (heat, work) = unit_kind(name), result.units.loc[name, ["heat", "work"]]
+def _box(result: Result, name: str, heat: float, work: float, largest: float) -> Box:
+    kind = unit_kind(name)
     power = (
         duty(result, name)
         if kind in (*HEATERS, "recovery")
@@ -67,7 +67,6 @@ def _box(result: Result, name: str) -> Box:
         if kind == "compressor"
         else heat + work
     )
-    largest = result.units[["heat", "work"]].abs().to_numpy().max()
     idle = "idle" if kind in (*HEATERS, "recovery", "collector", "dehumidifier", "compressor") else ""
     return Box(name, kind, show(power, "W", 3) if abs(power) > _NEGLIGIBLE * largest else idle)
 
@@ -76,23 +75,26 @@ def _grain(moisture: float, temperature: float) -> tuple[str, ...]:
     return show(moisture, "db", 3), show(temperature, "K", 3)
 
 
-def _stream(result: Result, stream: Any) -> Link:
-    streams, ends = result.streams, (stream.source, stream.destination)
-    link, air = Link(stream.Index, stream.phase, *ends), streams[streams["phase"] == "air"]
+def _stream(stream: Any, streams: list[Any]) -> Link:
+    ends, air = (stream.source, stream.destination), [other for other in streams if other.phase == "air"]
+    link = Link(stream.Index, stream.phase, *ends)
     if stream.phase == "solids":
         state = _grain(stream.moisture, stream.temperature)
         if all(ends):
             return replace(link, state=state if unit_kind(stream.source) == "stage" else ())
         return replace(link, title=link.name, state=state, flow=f"{show(stream.dry_flow, 'kg/s', 3)} dry")
     if stream.phase == "water":
-        dry = stream.water_flow <= _NEGLIGIBLE * streams["water_flow"].max()
+        dry = stream.water_flow <= _NEGLIGIBLE * max(other.water_flow for other in streams)
         title = "condensate" if stream.source else "combustion water"
         return replace(link, title=title, flow="none" if dry else show(stream.water_flow, "kg/s", 3))
     if not all(ends) or link.name.startswith(("recycle", "cooler")):
         link = replace(link, title=unit_kind(link.name))
-    if stream.dry_flow <= _NEGLIGIBLE * air["dry_flow"].max():
+    if stream.dry_flow <= _NEGLIGIBLE * max(other.dry_flow for other in air):
         return replace(link, flow="no flow")
-    branch = len(air_passes(result, stream.source)) > 1 and unit_kind(stream.source) != "recovery"
+    joined = max(
+        sum(getattr(other, end) == stream.source for other in air) for end in ("source", "destination")
+    )
+    branch = joined > 1 and unit_kind(stream.source) != "recovery"
     return replace(
         link,
         state=(show(stream.temperature, "K", 3), show(round(stream.humidity_ratio, 5), "kg/kg", 3)),
@@ -139,10 +141,10 @@ def _heat_supply(result: Result, boxes: dict[str, Box]) -> Iterator[Link]:
 
 
 def content_of(result: Result) -> Content:
-    boxes = {name: _box(result, name) for name in result.units.index}
-    streams = sorted(
-        (_stream(result, row) for row in result.streams.itertuples()), key=lambda s: s.source != ""
-    )
+    powers, rows = result.units[["heat", "work"]], list(result.streams.itertuples())
+    largest = abs(powers.to_numpy()).max()
+    boxes = {name: _box(result, name, heat, work, largest) for name, heat, work in powers.itertuples()}
+    streams = sorted((_stream(row, rows) for row in rows), key=lambda link: link.source != "")
     return Content(boxes, [*streams, *_batch(result), *_heat_supply(result, boxes)])
 
 

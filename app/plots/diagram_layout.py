@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import pairwise, product
 from typing import NamedTuple
@@ -30,32 +30,47 @@ _CRAMPED = 12  # the length of line that is worth adding to keep two ends apart
 _GRAIN = ("solids", "batch")
 
 
+#: The lines of text that a label takes from its link.
+Wording = Callable[[Link], tuple[str, ...]]
+
+
 class Label(NamedTuple):
-    lines: tuple[str, ...]
+    link: Link
+    wording: Wording
     rect: Rect
-    phase: str
 
 
-def _label(link: Link, lines: tuple[str, ...], x: float, y: float, towards: Point) -> Label:
+def _label(link: Link, wording: Wording, x: float, y: float, towards: Point) -> Label:
     """Next to (x, y). A 0 in `towards` centres it in that direction."""
+    lines = wording(link)
     half_width, half_height = max(map(text_width, lines)) / 2, len(lines) * LINE_HEIGHT / 2
     x, y = x + towards[0] * (half_width + _CLEAR), y + towards[1] * (half_height + _CLEAR)
-    return Label(lines, Rect(x - half_width, y - half_height, x + half_width, y + half_height), link.phase)
+    return Label(link, wording, Rect(x - half_width, y - half_height, x + half_width, y + half_height))
 
 
-def _wordings(link: Link) -> list[tuple[str, ...]]:
-    """On one line, and stacked."""
-    values = tuple(
-        filter(None, (link.flow, *link.state) if link.phase in _GRAIN else (*link.state, link.flow))
-    )
-    line = ": ".join(filter(None, (link.title, ", ".join(values))))
-    return [(line,), (link.title, *values) if link.title else values]
+def _state(link: Link) -> tuple[str, ...]:
+    return link.state
+
+
+def _flow(link: Link) -> tuple[str, ...]:
+    return (link.flow,) if link.flow else ()
+
+
+def _values(link: Link) -> tuple[str, ...]:
+    return _flow(link) + link.state if link.phase in _GRAIN else link.state + _flow(link)
+
+
+def _line(link: Link) -> tuple[str, ...]:
+    return (": ".join(filter(None, (link.title, ", ".join(_values(link))))),)
+
+
+def _stack(link: Link) -> tuple[str, ...]:
+    return (link.title, *_values(link)) if link.title else _values(link)
 
 
 def _astride(link: Link, x: float, y: float) -> list[Label]:
     """The state over a level line, and the flow under it."""
-    parts = ((link.state, UP), ((link.flow,) if link.flow else (), DOWN))
-    return [_label(link, lines, x, y, side) for lines, side in parts if lines]
+    return [_label(link, part, x, y, side) for part, side in ((_state, UP), (_flow, DOWN)) if part(link)]
 
 
 class Layout:
@@ -207,22 +222,24 @@ class Layout:
 
     def _beside(self, link: Link) -> Iterator[list[Label]]:
         """The places for a line's label, best first."""
-        corners, (line, stack) = self.lines[link], _wordings(link)
+        corners = self.lines[link]
         pieces = sorted(pairwise(corners), key=lambda ends: (ends[0][1] != ends[1][1], -math.dist(*ends)))
         for rect in (around(*ends) for ends in pieces):
             spots = [rect.centre, *sorted(rect.points(), key=lambda at: (math.dist(at, rect.centre), at))]
             if rect.top != rect.bottom:
                 grain = link.phase in _GRAIN
                 sides = (RIGHT, LEFT) if grain else (LEFT, RIGHT)
-                for lines, side, (x, y) in product((line, stack) if grain else (stack, line), sides, spots):
-                    label = _label(link, lines, x + 0.2 * side[0], y, side)
+                for wording, side, (x, y) in product(
+                    (_line, _stack) if grain else (_stack, _line), sides, spots
+                ):
+                    label = _label(link, wording, x + 0.2 * side[0], y, side)
                     if rect.top - 1 <= label.rect.top and label.rect.bottom <= rect.bottom + 1:
                         yield [label]
                 continue
             if len(corners) == 2 and (link.state or link.flow):
                 yield from (_astride(link, x, y) for x, y in spots)
-            for lines, side, (x, y) in product((line, stack), (UP, DOWN), spots):
-                label = _label(link, lines, x, y, side)
+            for wording, side, (x, y) in product((_line, _stack), (UP, DOWN), spots):
+                label = _label(link, wording, x, y, side)
                 if rect.left - 1 <= label.rect.left and label.rect.right <= rect.right + 1:
                     yield [label]
 
@@ -236,7 +253,7 @@ class Layout:
 
     def _stubs(self, link: Link) -> Iterator[tuple[Point, Point, list[Label]]]:
         """The places for a short line to the outside, best first: its inner end, outer end and labels."""
-        name, (line, stack) = link.source or link.destination, _wordings(link)
+        name = link.source or link.destination
         rect, grain = self.rects[name], link.phase in _GRAIN
         level = (self.grid.places[name].heading * (1 if link.source else -1), 0)
         if link.phase == "air":
@@ -253,10 +270,10 @@ class Layout:
                 if side[0]:
                     yield start, end, _astride(link, (start[0] + x) / 2, y)
                     continue
-                for lines in (line, stack) if grain else (stack,):
-                    yield start, end, [_label(link, lines, x, y, side)]
+                for wording in (_line, _stack) if grain else (_stack,):
+                    yield start, end, [_label(link, wording, x, y, side)]
                     for across in (1, -1):
-                        yield start, end, [_label(link, lines, x - across, y, (across, side[1]))]
+                        yield start, end, [_label(link, wording, x - across, y, (across, side[1]))]
 
     def _add_stub(self, link: Link) -> bool:
         for start, end, labels in self._stubs(link):

@@ -45,7 +45,7 @@ def air_passes(result: Result, unit: str) -> list[tuple[str, str]]:
 def duty(result: Result, unit: str) -> float:
     """The heat that a heater or an exchanger gives to the supply air."""
     streams, (inlet, outlet) = result.streams, air_passes(result, unit)[0]
-    made = streams["water_flow"][(streams["destination"] == unit) & (streams["phase"] == "water")].sum()
+    made = streams["water_flow"].get(f"combustion water to {unit}", 0.0)
     gained = streams["enthalpy_flow"][outlet] - streams["enthalpy_flow"][inlet]
     return float(gained - made * _vapour_enthalpy(_STANDARD))
 

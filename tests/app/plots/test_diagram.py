@@ -2,12 +2,15 @@
 
 import copy
 import itertools
+import re
+from xml.etree import ElementTree
 
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.transforms import Bbox
 
 import fluidry
+from fluidry.plots import diagram_svg
 from fluidry.plots.diagram import layout_of
 
 PRINTED = (182 / 25.4, 235 / 25.4)  # inches, of a figure on a report's A4 page
@@ -92,3 +95,25 @@ def test_units_of_an_unknown_kind_find_a_place(solved):
     result.streams = result.streams.replace("duct", "cyclone")
     axis = drawn(result)
     assert {"cyclone", "generator"} <= set(boxes(axis)) and collisions(axis) == []
+
+
+def _words(svg):
+    return [node.text for node in ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text")]
+
+
+def test_the_svg_has_the_values_of_the_figure(plant):
+    def numbers(texts):
+        return {part for text in texts for part in re.split(", |: ", text) if re.match(r"-?\d", part)}
+
+    drawn = [text.get_text() for text in plant.plot_flowsheet().axes[0].texts]
+    with plant.showing():
+        assert numbers(_words(diagram_svg.flowsheet(plant))) == numbers(drawn)
+
+
+def test_the_svg_stays_in_place_while_its_values_change():
+    cool, warm = (
+        diagram_svg.flowsheet(fluidry.simulate("husk-plant", {"air.temperature": f"{degrees} degC"}))
+        for degrees in (71, 74)
+    )
+    assert "71 degC" in _words(cool) and "74 degC" in _words(warm) and "71 degC" not in _words(warm)
+    assert re.sub(">[^<]+<", "><", cool) == re.sub(">[^<]+<", "><", warm)
