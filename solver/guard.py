@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import wraps
 from types import FrameType
 from typing import Any, ParamSpec, TypeVar
@@ -28,6 +29,18 @@ class _Turn:
 _turn = _Turn()
 if hasattr(os, "register_at_fork"):  # the thread that holds the lock does not exist in a child
     os.register_at_fork(after_in_child=_turn.reset)
+
+_stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
+
+
+@contextmanager
+def stopped_by(event: threading.Event) -> Iterator[None]:
+    """Ctrl-C for a thread, which no signal reaches: once the event is set, `guarded` calls are interrupted."""
+    token = _stop.set(event)
+    try:
+        yield
+    finally:
+        _stop.reset(token)
 
 
 def _watch(raised: list[BaseException], handler: Callable[..., Any]) -> None:
@@ -52,6 +65,8 @@ def guarded(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Re
     @wraps(function)
     def call(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
         with _turn.lock:
+            if (stop := _stop.get()) is not None and stop.is_set():
+                raise KeyboardInterrupt
             outer, handler = _turn.raised, None
             raised = [] if outer is None else outer
             try:

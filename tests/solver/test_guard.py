@@ -13,7 +13,7 @@ import pytest
 
 import fluidry
 from fluidry.solver import get_solver, guarded
-from fluidry.solver.guard import muted_errors
+from fluidry.solver.guard import muted_errors, stopped_by
 
 IN_THREADS = """
 import gc, signal, sys, warnings
@@ -115,3 +115,18 @@ def test_a_handler_of_one_s_own_is_called_and_kept():
     signal.signal(signal.SIGINT, own := lambda *_: calls.append("called"))
     guarded(signal.raise_signal)(signal.SIGINT)
     assert signal.signal(signal.SIGINT, signal.default_int_handler) is own and calls == ["called"]
+
+
+def test_an_event_interrupts_only_the_work_that_it_was_given_to():
+    stop, steps = threading.Event(), []
+    step = guarded(steps.append)
+    with stopped_by(stop):
+        step("before")
+        stop.set()
+        other = threading.Thread(target=step, args=["another thread"])
+        other.start()
+        other.join()
+        with pytest.raises(KeyboardInterrupt):
+            step("after")
+    step("outside")
+    assert steps == ["before", "another thread", "outside"]
