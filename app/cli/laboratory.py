@@ -1,6 +1,6 @@
 """The commands that start from a laboratory file: fit, analyze and calibrate."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +8,9 @@ import click
 
 from fluidry.cli.options import (
     TABLES,
+    Command,
     case_options,
+    decimal_option,
     file_options,
     loading,
     options,
@@ -18,18 +20,21 @@ from fluidry.cli.options import (
     progress_bar,
 )
 from fluidry.inputs.errors import InputError
+from fluidry.studies.laboratory.fit_options import HELP, REPEATED
 from fluidry.studies.laboratory.log_settings import COLUMN_OPTIONS, SETTINGS, flag
 from fluidry.views import output_files
+
+
+def _values(*names: str) -> Callable[[Command], Command]:
+    return options(*(click.option(flag(name), multiple=name in REPEATED, help=HELP[name]) for name in names))
+
 
 _column_options = options(
     click.option(
         "--time", multiple=True, metavar="COLUMN", help="A column is its header, or its number from 1."
     ),
-    click.option("--time-unit", help="s, min, h, d, hh:mm or mm:ss; for dates, dd/mm or mm/dd."),
     click.option("--moisture", multiple=True, metavar="COLUMN", help="Repeatable."),
-    click.option("--moisture-unit", help="db, '% db', wb, '% wb', ratio or '% ratio'."),
-    click.option("--temperature-unit", help="degC, K or degF."),
-    click.option("--humidity-unit", help="% or fraction."),
+    _values("time_unit", "moisture_unit", "temperature_unit", "humidity_unit"),
 )
 
 
@@ -39,44 +44,18 @@ _column_options = options(
 @click.option(
     "--mass", multiple=True, metavar="COLUMN", help="Sample masses, in place of moisture. Repeatable."
 )
-@click.option("--mass-unit", help="g, kg or mg.")
-@click.option(
-    "--dry-mass",
-    multiple=True,
-    help="A mass like '12.5 g' without the tare, or a column. Or one for each run.",
-)
-@click.option(
-    "--tare", multiple=True, help="A mass or a column, taken from the sample masses. Or one for each run."
-)
+@_values("mass_unit", "dry_mass", "tare", "temperature")
 @click.option("--run", multiple=True, metavar="COLUMN", help="Tells stacked runs apart. Repeatable.")
-@click.option(
-    "--temperature",
-    multiple=True,
-    help="A column, or a value like '50 degC'. Repeat it to give one for each run.",
-)
 @click.option("--humidity", multiple=True, metavar="COLUMN", help="Relative humidity, for equilibrium data.")
-@click.option("--humidity-ratio", help="Or the air's humidity ratio, if that was constant.")
-@click.option(
-    "--initial-moisture",
-    multiple=True,
-    help="Like '0.25 db', or one for each run. By default, the reading at time zero.",
-)
-@click.option(
-    "--equilibrium",
-    multiple=True,
-    help="A moisture, 'last' for the last reading (the default), or 'fit'. Or one for each run.",
-)
-@click.option("--diameter", help="Of a particle, or a slab's thickness. Gives diffusivities.")
+@click.option("--ignore", multiple=True, metavar="COLUMN", help="Leaves a column out. Repeatable.")
+@_values("humidity_ratio", "initial_moisture", "equilibrium", "diameter")
 @click.option("--model", "models", multiple=True, help="Fit only this model. Repeatable.")
 @click.option(
     "--material", "material_file", type=click.Path(path_type=Path), help="Write a material file (.toml)."
 )
 @click.option("--base", help="The library material or file from which it borrows what was not fitted.")
-@click.option("--sheet", multiple=True, help="A sheet of a workbook. Repeatable.")
-@click.option("--encoding", help="Of a text file that is not Unicode or Western European, like cp1251.")
-@click.option(
-    "--decimal", type=click.Choice([".", ","]), help="The decimal mark, where the file leaves it open."
-)
+@_values("sheet", "encoding")
+@decimal_option
 @presents()
 @progress_bar()
 def fit(file: tuple[str, ...], material_file: Path | None, base: str | None, **more: Any) -> Any:

@@ -15,6 +15,7 @@ import click
 
 from fluidry.inputs.errors import BAD_INPUT, INTERRUPTED, NO_SOLUTION, InputError, NoSolutionError
 from fluidry.inputs.unit_systems import SYSTEMS, Display, displaying
+from fluidry.studies.laboratory.fit_options import HELP
 from fluidry.views import output_files
 
 MAX_WORKERS = 256
@@ -79,12 +80,11 @@ set_option = click.option(
     help="Set a case key, like 'air.temperature=80 degC'. Repeatable.",
 )
 case_options = options(click.argument("case"), set_option)
+decimal_option = click.option("--decimal", type=click.Choice([".", ","]), help=HELP["decimal"])
 file_options = options(
     click.option("--sheet", help="The sheet of a workbook."),
-    click.option("--encoding", help="Of a text file that is not Unicode or Western European, like cp1251."),
-    click.option(
-        "--decimal", type=click.Choice([".", ","]), help="The decimal mark, where the file leaves it open."
-    ),
+    click.option("--encoding", help=HELP["encoding"]),
+    decimal_option,
 )
 workers_option = click.option(
     "--workers", type=click.IntRange(1, MAX_WORKERS), default=1, help="Processes to use."

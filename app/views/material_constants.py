@@ -14,7 +14,7 @@ from fluidry.inputs.table_reader import Sheets, TableLike, read_tables
 from fluidry.studies.laboratory import material_constants
 from fluidry.studies.laboratory.column_roles import Names
 from fluidry.studies.laboratory.table_fit import fit_table, has_readings
-from fluidry.studies.laboratory.table_layout import Layout
+from fluidry.studies.laboratory.table_layout import Layout, without
 from fluidry.views import fit_tables, output_files
 from fluidry.views.base import View
 from fluidry.views.blocks import Block, Line
@@ -147,12 +147,14 @@ def fit(
     temperature_unit: str | None = None,
     humidity: Names = None,
     humidity_unit: str | None = None,
+    ignore: Names = None,
 ) -> FitResult:
     """Fits drying curves or, in a table with humidity and no time, isotherms.
 
     `equilibrium` is a moisture, "last" (each run's last reading) or "fit". With `diameter` (a slab's
     thickness), the diffusion models also give a diffusivity. The keywords from `time` on name the
     columns and units that the headers leave open. A column is its header, or its number from 1.
+    `ignore` names columns to leave out.
 
     `data` and `sheet` may list several. `initial_moisture`, `equilibrium`, `dry_mass`, `tare` and
     `temperature` take one value, or a list with one for each run.
@@ -173,5 +175,13 @@ def fit(
         humidity_unit=humidity_unit,
     )
     tables = read_tables(data, sheet, encoding, decimal, lambda table: has_readings(table, layout))
-    found = fit_table(tables, layout, models, initial_moisture, equilibrium, diameter, humidity_ratio)
+    found = fit_table(
+        [without(table, ignore) for table in tables],
+        layout,
+        models,
+        initial_moisture,
+        equilibrium,
+        diameter,
+        humidity_ratio,
+    )
     return FitResult(**vars(found))

@@ -123,6 +123,12 @@ class FitResult:
             )
         )
 
+    def values_on(self, base: "Material") -> dict[str, Any]:
+        """The entries that this fit replaces in a material, as a material file or a case writes them."""
+        if not base.diffusive:
+            raise InputError(f"--base {base.name}: choose a material with diffusion kinetics, such as wheat")
+        return self._isotherm_values(base) if self.isotherms else self._kinetic_values(base["diameter"])
+
     def material(self, base: str | Path, name: str = "fitted") -> str:
         """A material file with the fitted values, and the rest from `base`, a library name or a file."""
         from fluidry.properties.materials import (
@@ -131,13 +137,7 @@ class FitResult:
         )  # loads Pyomo, which a plain fit does without
 
         inherited = load_material(base)
-        if not inherited.diffusive:
-            raise InputError(f"--base {base}: choose a material with diffusion kinetics, such as wheat")
-        values = (
-            self._isotherm_values(inherited)
-            if self.isotherms
-            else self._kinetic_values(inherited["diameter"])
-        )
+        values = self.values_on(inherited)
         entries = dict(inherited.updated(values).entries)
         if self.runs:  # the kinetics are no longer a rig's
             entries.pop("fitted_in", None)

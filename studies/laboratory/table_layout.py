@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import TypeVar
 
 from fluidry.inputs.errors import InputError
@@ -16,7 +16,7 @@ _VALUES = {
     "dry_mass": Key("kg", "", low=1e-12),
     "tare": Key("kg", "", low=0),
 }
-_ROLES = ("time", "moisture", "mass", "dry_mass", "tare", "temperature", "humidity", "run")
+ROLES = ("time", "moisture", "mass", "dry_mass", "tare", "temperature", "humidity", "run")
 T = TypeVar("T")
 
 
@@ -66,7 +66,7 @@ class Layout:
 
     def roles(self, table: Table) -> Roles:
         named = {}
-        for name in _ROLES:
+        for name in ROLES:
             items = [
                 item for item in listed(getattr(self, name)) if name not in _VALUES or not _is_value(item)
             ]
@@ -80,6 +80,18 @@ class Layout:
                     ) from None
             named[name.replace("_", " ")] = items
         return Roles(table, named)
+
+
+def without(table: Table, names: Names) -> Table:
+    """The table, less some columns."""
+    try:
+        ignored = [column for name in listed(names) for column in table.find_all(name)]
+    except InputError as error:
+        raise InputError(f"--ignore: {error}") from None
+    kept = [column for column in table.columns if column not in ignored]
+    if not kept:
+        raise InputError(f"--ignore leaves no column of {table.name}")
+    return replace(table, columns=kept, notes=[*table.notes, *(f"{column}: ignored" for column in ignored)])
 
 
 def one_each(option: str, values: Sequence[T], count: int) -> list[T]:

@@ -1,6 +1,7 @@
 """Each column gets one role, by its unit as well as its name, and a repeated option is used or refused."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import fluidry
@@ -125,3 +126,21 @@ def test_two_times_that_disagree_are_a_question(fit):
     assert_rates(fit(TIME | {"time (h)": np.round(MINUTES / 60, 2), "MR": ratio()}), 0.015)
     with pytest.raises(fluidry.InputError, match="Give --time"):
         fit(TIME | {"heater time (min)": MINUTES / 2, "MR": ratio()})
+
+
+def test_an_ignored_column_plays_no_part():
+    minutes = np.array([0, 10, 20, 40, 80, 160])
+    table = pd.DataFrame(
+        {
+            "time (min)": minutes,
+            "air (degC)": 50,
+            "MR": np.exp(-0.02 * minutes),
+            "MR spoilt": np.exp(-minutes / 9),
+        }
+    )
+    found = fluidry.fit(table, models=["newton"], ignore=["air", 4])
+    (run,) = found.runs
+    assert run.temperature is None and "column 2 ('air (degC)'): ignored" in found.reading
+    assert run.models_in_time_unit[0].parameters["k"] == pytest.approx(0.02)
+    with pytest.raises(fluidry.InputError, match="--ignore: unknown column 'wind'"):
+        fluidry.fit(table, ignore="wind")

@@ -1,0 +1,22 @@
+"""What each option of `fit` is for, in the command line's help and in the workbench. Light to import."""
+
+#: The options that take a value. Those of the units and the file serve the other commands too.
+HELP = {
+    "time_unit": "s, min, h, d, hh:mm or mm:ss; for dates, dd/mm or mm/dd.",
+    "moisture_unit": "db, '% db', wb, '% wb', ratio or '% ratio'.",
+    "temperature": "A column, or a value like '50 degC'. Or one for each run.",
+    "equilibrium": "A moisture, 'last' for the last reading (the default), or 'fit'. Or one for each run.",
+    "diameter": "Of a particle, or a slab's thickness. Gives diffusivities.",
+    "initial_moisture": "Like '0.25 db', or one for each run. By default, the reading at time zero.",
+    "dry_mass": "A mass like '12.5 g' without the tare, or a column. Or one for each run.",
+    "tare": "A mass or a column, taken from the sample masses. Or one for each run.",
+    "mass_unit": "g, kg or mg.",
+    "temperature_unit": "degC, K or degF.",
+    "humidity_unit": "% or fraction.",
+    "humidity_ratio": "The air's, if it was constant, in place of a column of humidity.",
+    "sheet": "A sheet of a workbook, or several.",
+    "encoding": "Of a text file that is not Unicode or Western European, like cp1251.",
+    "decimal": "The decimal mark, where the file leaves it open.",
+}
+#: Those that take one value for each run, or several sheets.
+REPEATED = ("temperature", "equilibrium", "initial_moisture", "dry_mass", "tare", "sheet")
