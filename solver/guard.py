@@ -35,7 +35,7 @@ _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
 
 @contextmanager
 def stopped_by(event: threading.Event) -> Iterator[None]:
-    """Ctrl-C for a thread, which no signal reaches: once the event is set, `guarded` calls are interrupted."""
+    """Ctrl-C for a thread, which no signal reaches. Once the event is set, `guarded` calls raise it."""
     token = _stop.set(event)
     try:
         yield

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from fluidry.flowsheets.cases.case import Case
     from fluidry.plots.common import Figure
 
+_WORDED = ("blocks", "in_brief", "opening", "details")
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -59,7 +60,7 @@ def _in_units(method: Callable[..., Any]) -> Callable[..., Any]:
                 from fluidry.views.tables import restated_sheet
 
                 return {name: restated_sheet(table) for name, table in made.items()}
-            return list(map(_restated, made)) if method.__name__ in ("blocks", "opening", "details") else made
+            return list(map(_restated, made)) if method.__name__ in _WORDED else made
 
     return shown
 
@@ -78,10 +79,7 @@ class View:
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         for name, method in list(vars(cls).items()):
-            shows = (
-                name in ("blocks", "opening", "details", "sheets", "figures")
-                or name.partition("_")[0] == "plot"
-            )
+            shows = name in (*_WORDED, "sheets", "figures") or name.partition("_")[0] == "plot"
             if shows and callable(method):
                 setattr(cls, name, _in_units(method))
 
@@ -166,7 +164,9 @@ class View:
             f'src="data:image/svg+xml;base64,{base64.b64encode(figure.to_bytes("svg")).decode()}"></figure>'
             for caption, figure in self.figures().items()
         ]
-        style = (Path(__file__).parent / "report.css").read_text("utf-8")
+        style = "".join(
+            (Path(__file__).parent / name).read_text("utf-8") for name in ("blocks.css", "report.css")
+        )
         body = "\n".join([to_html(blocks), *figures, to_html(self.details())])
         return _PAGE.format(
             title=escape(getattr(title, "text", "")), style=style, body=body, version=__version__

@@ -78,11 +78,14 @@ class Optimum(View, optimization.Optimum):
             blocks.append(self._designs("Pareto front", self.front))
         return blocks
 
+    def in_brief(self) -> list[Block]:
+        """Without the optimum's own results."""
+        return [*(Line(warning, "warning") for warning in self.warnings), *self._search()]
+
     def blocks(self) -> list[Block]:
         return [
             Line(f"Optimum: {self.result.case.title}", "title"),
-            *(Line(warning, "warning") for warning in self.warnings),
-            *self._search(),
+            *self.in_brief(),
             Line("The optimum, simulated afresh", "title"),
             *self.result.blocks()[1:],
         ]

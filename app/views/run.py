@@ -63,7 +63,7 @@ _STREAM_COLUMNS = (
 class RunResult(View, Result):
     """A solved case. See `Result` for its tables."""
 
-    def _headlines(self) -> list[str]:
+    def headlines(self) -> list[str]:
         """Without those of equipment that this dryer lacks."""
         summary = self.summary | {
             "electric_power": self.summary["electric_power"] - self.summary["fan_power"]
@@ -82,7 +82,7 @@ class RunResult(View, Result):
         blocks: list[Block] = [
             Line(self.case.title, "title"),
             duty_line(self.case, self.solved_inputs),
-            listing("", self.summary, self._headlines(), self.band),
+            listing("", self.summary, self.headlines(), self.band),
         ]
         if self.band:
             factor = self.case["material.rate_uncertainty"]

@@ -62,6 +62,10 @@ class Sizing(View, sizing.Sizing):
             *(Line(warning, "warning") for warning in self.warnings),
         ]
 
+    def in_brief(self) -> list[Block]:
+        """What the design's own results do not say."""
+        return [*self.blocks()[:3], Group("notes", self._capacity()), self._layouts()]
+
     def opening(self) -> list[Block]:
         about = Group("notes", self._capacity())
         return [self.blocks()[0], *datasheet(self.result, [about], self.warnings), self._layouts()]
