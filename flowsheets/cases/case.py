@@ -65,11 +65,12 @@ def flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
             yield key, list(value) if isinstance(value, tuple | np.ndarray) else value
 
 
-def _rivals(key: str) -> tuple[str, ...]:
+def rivals(key: str) -> tuple[str, ...]:
+    """The key and its alternatives."""
     return next((group for group in ALTERNATIVES if key in group), (key,))
 
 
-def _read(name: str, value: Any) -> Any:
+def read_value(name: str, value: Any) -> Any:
     key = key_of(name)
     if split_index(name)[1] is not None:
         raise InputError(f"{name}: in a case file, write {split_index(name)[0]} as a list")
@@ -83,7 +84,7 @@ def _with_item(table: Mapping[str, Any], name: str, value: Any, replaces: bool) 
     (base, index), key = split_index(name), key_of(name)
     held = table.get(base, key.otherwise if replaces else key.default or key.otherwise)
     count = list_length(
-        key, {k: _read(k, table[k]) for k in ("dryer.stages", "schedule.start") if k in table}
+        key, {k: read_value(k, table[k]) for k in ("dryer.stages", "schedule.start") if k in table}
     )
     items = list(held) if isinstance(held, list) else [held] * count
     if index == "*":
@@ -124,7 +125,7 @@ def _without_stale_trust(table: Mapping[str, Any], changes: Mapping[str, Any]) -
     return kept
 
 
-def _overridden(written_keys: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+def overridden(written_keys: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     table = dict(flatten(written_keys))
     changes = dict(flatten(overrides))
     table = _without_stale_trust(table, changes)
@@ -140,7 +141,7 @@ def _overridden(written_keys: Mapping[str, Any], overrides: Mapping[str, Any]) -
             is_file = os.path.isfile(value) and material_path(Path(value)) != bundled_path(value)
             value = os.path.abspath(value) if is_file else str(value)
         replaced = [
-            rival for rival in _rivals(base) if rival != base and rival not in changes and rival in table
+            rival for rival in rivals(base) if rival != base and rival not in changes and rival in table
         ]
         table = {key: held for key, held in table.items() if key not in replaced}
         if name == "air.temperature" and "dryer.stages" not in changes:
@@ -175,7 +176,7 @@ class Case:
         }
         for key in self._take("material."):
             key_of(f"material.{key}")
-        self.values = {key: _read(key, value) for key, value in given.items() if key not in IN_BUSHELS}
+        self.values = {key: read_value(key, value) for key, value in given.items() if key not in IN_BUSHELS}
         if "feed.material" not in self.values:
             raise InputError(
                 f"feed.material is missing. Give a material file or one of: {', '.join(library_names())}"
@@ -190,7 +191,7 @@ class Case:
         masses = self.by_mass({key: value for key, value in given.items() if key in IN_BUSHELS})
         for key, mass in masses.items():
             try:
-                self.values[key] = _read(key, mass)
+                self.values[key] = read_value(key, mass)
             except InputError as error:
                 read = "" if mass == given[key] else f"{key} = {given[key]!r} is read by mass, as "
                 raise InputError(f"{read}{error}") from None
@@ -231,15 +232,15 @@ class Case:
                     f"{name} = {self.written[name]!r}: it applies only to {FEATURES[lacking]}. Remove it, "
                     "or set it to none"
                 )
-            if len(both := [rival for rival in _rivals(name) if rival in self.values]) > 1:
+            if len(both := [rival for rival in rivals(name) if rival in self.values]) > 1:
                 raise InputError(f"{' and '.join(both)} are alternatives. Give only one of them")
         for name, key in applicable.items():
-            if key.default is not None and not any(rival in self.values for rival in _rivals(name)):
+            if key.default is not None and not any(rival in self.values for rival in rivals(name)):
                 self.values[name] = key.read(name, key.default)
         for name, default in source_defaults(self.values).items():
             self.values.setdefault(name, CASE_KEYS[name].read(name, default))
         for name, key in applicable.items():
-            choices = [rival for rival in _rivals(name) if rival in applicable]
+            choices = [rival for rival in rivals(name) if rival in applicable]
             if key.required and not any(choice in self.values for choice in choices):
                 raise InputError(f"{' or '.join(choices)} is missing ({key.doc})")
 
@@ -328,7 +329,7 @@ class Case:
         """A copy with keys set. A key replaces its alternatives. None or "none" removes a key or table."""
         if not overrides:
             return self
-        return Case(_overridden(self.written, overrides), self.folder, self.name, self.encoding)
+        return Case(overridden(self.written, overrides), self.folder, self.name, self.encoding)
 
     def with_numbers(self, numbers: Mapping[str, Any]) -> "Case":
         """The same as `updated`, for values in SI."""
@@ -369,9 +370,20 @@ def load_case(source: CaseLike, overrides: Mapping[str, Any] | None = None) -> C
                 raise unknown("case file or bundled case", str(source), example_names())
             path = example_path(str(source))
         (table, encoding), folder, name = read_toml_and_encoding(path), path.resolve().parent, path.stem
+    return case_from(table, folder, name, encoding, overrides)
+
+
+def case_from(
+    table: dict[str, Any],
+    folder: Path | None,
+    name: str,
+    encoding: str,
+    overrides: Mapping[str, Any] | None = None,
+) -> Case:
+    """From what a file of any format holds."""
     number = table.pop("format", None)
     check_format(number, FORMAT, f"the case {name!r}")
     if number == 1:
-        table = _overridden(from_format_1(dict(flatten(table))), overrides or {})
+        table = overridden(from_format_1(dict(flatten(table))), overrides or {})
         return Case(with_its_equipment(table, folder), folder, name, encoding)
-    return Case(_overridden(table, overrides or {}), folder, name, encoding)
+    return Case(overridden(table, overrides or {}), folder, name, encoding)

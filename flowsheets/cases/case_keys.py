@@ -204,3 +204,30 @@ ALTERNATIVES = (
 #: Numbers that change which equations there are, and so need a new compilation.
 STRUCTURAL = ("dryer.stages", "resolution.shells", "resolution.elements")
 TUBE_DIAMETER = "dryer.draft_tube.diameter"
+
+#: The keys that a designer changes most, in the order in which the workbench keeps them in view.
+LEADING = (
+    "feed.material",
+    "feed.dry_flow",
+    "feed.wet_flow",
+    "batch.wet_mass",
+    "feed.moisture",
+    "batch.target_moisture",
+    "batch.duration",
+    "startup.duration",
+    "air.temperature",
+    "schedule.temperature",
+    *next(group for group in ALTERNATIVES if "air.flow" in group),
+    "recycle.fraction",
+    "dryer.type",
+    "dryer.stages",
+    "dryer.diameter",
+    "dryer.area",
+    "dryer.length",
+    "dryer.width",
+    "dryer.cell_width",
+    "dryer.downcomer_height",
+    "dryer.wall_temperature",
+    "dryer.wall_power",
+    "tempering.time",
+)

@@ -53,12 +53,17 @@ def _between(key: str, written: Any, first: float, last: float, shares: Array) -
     )
 
 
-def bounds(key: str, spec: Spec) -> tuple[float, float]:
-    """The ends of a range, in SI and within what the key allows."""
+def ends(key: str, spec: Spec) -> list[Any]:
+    """The two ends of a range, as a case would write each."""
     items = _items(spec, ":")
     if not key_of(key).numeric or len(items) != 2:
         raise InputError(f"{key} = {spec!r}: give a numeric key its two ends, like '40:80 degC'")
-    low, high = (key_of(key).read(key, item) for item in items)
+    return items
+
+
+def bounds(key: str, spec: Spec) -> tuple[float, float]:
+    """The ends of a range, in SI and within what the key allows."""
+    low, high = (key_of(key).read(key, item) for item in ends(key, spec))
     if low > high:
         raise InputError(f"{key} = {spec!r}: the lower end must come first")
     return low, high

@@ -109,13 +109,17 @@ def _quality_limits(case: Case, use: str, target: float) -> dict[str, Any]:
     return limits
 
 
+def may_be_fixed(key: str) -> bool:
+    return key not in _STATED and not key.startswith(("specs", "optimize", "startup", "schedule", "batch"))
+
+
 def read_duty(
     material: Any, feed: Any, moisture: Any, target: Any, use: str, overrides: Mapping[str, Any] | None
 ) -> Duty:
     use = Key("text", "", choices=(*USES,)).read("use", use)
     fixed = dict(flatten(overrides or {}))
     for key in fixed:
-        if key in _STATED or key.startswith(("specs", "optimize", "startup", "schedule", "batch")):
+        if not may_be_fixed(key):
             raise InputError(f"{key} cannot be set here: the duty says what is fed, and how dry it must get")
     wanted = key_of("feed.moisture").read("the target moisture", target)
     if wanted >= key_of("feed.moisture").read("the feed's moisture", moisture):

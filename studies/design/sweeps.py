@@ -15,7 +15,7 @@ from fluidry.flowsheets.cases.case_keys import STRUCTURAL, TUBE_DIAMETER
 from fluidry.flowsheets.cases.point_tables import read_points
 from fluidry.flowsheets.cases.relations import relations_among
 from fluidry.flowsheets.result_keys import result_kind, split_index
-from fluidry.flowsheets.solving.pool import SimulatorPool
+from fluidry.flowsheets.solving.pool import SimulatorPool, make_simulator
 from fluidry.flowsheets.solving.simulator import INVALID, SOLVED
 from fluidry.inputs.errors import InputError
 from fluidry.inputs.json_types import plain
@@ -45,6 +45,14 @@ class SweepResult:
     table: pd.DataFrame
     interrupted: bool = False
     reading: list[str] = field(default_factory=list)
+
+    def outside_the_window(self) -> list[list[str]]:
+        """For each row, those of its warnings that an optimiser would not allow."""
+        window = {
+            limit.name for limit in make_simulator(self.case).verdicts.limits if limit.severity == "window"
+        }
+        rows = self.table.get("warnings", [""] * len(self.table))
+        return [[name for name in names.split(", ") if name in window] for names in rows]
 
     def to_dict(self) -> dict[str, Any]:
         return dict(
