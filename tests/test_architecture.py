@@ -26,7 +26,8 @@ STANDS_ON = {
     "app/version": [],
     "app/plots": ["studies/benchmarks"],
     "app/views": ["app/plots", "app/version"],
-    "app/cli": ["app/views"],
+    "app/ui": ["app/views"],
+    "app/cli": ["app/ui"],
     "app": ["app/cli"],
     "studies/scripts": ["app"],  # they are what a user would write
 }

@@ -1,0 +1,16 @@
+import pytest
+
+import fluidry
+from fluidry.ui.draft import Draft
+from fluidry.ui.files import Folder
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "own").mkdir()
+    return Folder(tmp_path / "own")
+
+
+@pytest.fixture
+def draft_of(folder):
+    return lambda name, overrides=None: Draft.of(fluidry.load_case(name, overrides), folder)

@@ -1,0 +1,61 @@
+"""A case in the middle of being changed."""
+
+import pytest
+
+import fluidry
+from fluidry.flowsheets.cases.bundled import example_names
+
+
+@pytest.mark.parametrize("name", example_names())
+def test_a_draft_is_the_case_that_it_was_made_from(name, draft_of):
+    assert draft_of(name).case.values == fluidry.load_case(name).values
+
+
+def test_another_layout_asks_for_its_sizes_and_keeps_the_old_ones(draft_of):
+    plug = draft_of("design").with_value("dryer.type", "plug-flow")
+    assert set(plug.faults) == {"dryer.length", "dryer.width"}
+    plug = plug.with_value("dryer.length", "3 m").with_value("dryer.width", "1 m")
+    assert "dryer.diameter" not in plug.case
+    assert plug.with_value("dryer.type", "cross-flow").case.values == fluidry.load_case("design").values
+
+
+def test_an_alternative_replaces_a_key_until_it_is_emptied(draft_of):
+    by_speed = draft_of("four-stage").with_value("air.velocity", "2 m/s")
+    assert by_speed.case["air.velocity"] == 2 and "air.flow" not in by_speed.case
+    assert by_speed.with_value("air.velocity", None).case["air.flow"] == pytest.approx(50 / 3600)
+    assert "air.velocity" not in by_speed.with_value("air.flow", "60 kg/h").case
+
+
+def test_a_charge_makes_a_batch_and_each_fault_is_at_its_key(draft_of):
+    batch = draft_of("four-stage").with_value("batch.wet_mass", "1 kg")
+    assert list(batch.faults) == ["batch.target_moisture"]
+    batch = batch.with_value("batch.duration", "5 min")
+    assert "a batch has 1 stage" in batch.faults["dryer.stages"]
+    assert "batch" in batch.with_value("dryer.stages", 1).case.features
+
+
+@pytest.mark.parametrize(
+    ("count", "expected"), [(1, [90]), (2, [90, "ambient"]), (5, [90, 80, 80, 80, "ambient"])]
+)
+def test_a_cooler_stays_last_when_the_stages_change(count, expected, draft_of):
+    three = draft_of("four-stage", {"dryer.stages": 3, "air.temperature": ["90 degC", "80 degC", "ambient"]})
+    written = three.with_value("dryer.stages", count).table["air.temperature"]
+    assert written == [item if item == "ambient" else f"{item} degC" for item in expected]
+
+
+def test_a_study_s_values_are_set_as_the_study_sets_them(draft_of):
+    values = {"air.temperature": "70 degC", "air.velocity[2]": "2.5 m/s"}
+    assert (
+        draft_of("husk-plant").with_values(values).case.values
+        == fluidry.load_case("husk-plant", values).values
+    )
+
+
+def test_another_grain_does_not_inherit_what_was_set_for_the_last(draft_of):
+    corn = draft_of("design", {"material.diffusivity": "1e-10 m2/s"}).with_value("feed.material", "corn")
+    assert corn.case["material.diffusivity"] == fluidry.load_material("corn")["diffusivity"]
+
+
+def test_emptying_a_spec_s_target_removes_the_spec(draft_of):
+    spec = {"specs.product_moisture": {"target": "1 % db", "vary": "air.temperature"}}
+    assert not draft_of("four-stage", spec).with_value("specs.product_moisture.target", None).case.specs
