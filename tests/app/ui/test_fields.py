@@ -1,0 +1,102 @@
+"""What a field shows, and what typing or sliding in it writes."""
+
+import pytest
+
+from fluidry.flowsheets.cases.bundled import example_names
+from fluidry.flowsheets.cases.case import ALL_KEYS
+from fluidry.flowsheets.cases.case_keys import LEADING
+from fluidry.ui.fields import field_of, typed_into
+
+
+def test_the_leading_keys_are_in_the_key_table():
+    assert set(LEADING) <= set(ALL_KEYS)
+
+
+@pytest.mark.parametrize("units", [None, "us"])
+@pytest.mark.parametrize("name", example_names())
+def test_every_field_shows_the_case_s_value_and_slides_only_within_its_range(name, units, draft_of):
+    draft = draft_of(name)
+    fields = [field_of(draft, key, units) for key in ALL_KEYS if draft.applies(key)]
+    assert {field.name for field in fields} >= {key for key in draft.case.values if key in ALL_KEYS}
+    for field in (field for field in fields if field.number is not None):
+        held = draft.case[field.name]
+        first = next(
+            item for item in (held if isinstance(held, tuple) else [held]) if not isinstance(item, str)
+        )
+        assert field.key.read(field.name, field.written(field.number)) == pytest.approx(
+            first, rel=1e-9, abs=0
+        )
+        if span := field.span():
+            assert span.first <= span.position(field.number) <= span.last, field.name
+            for end in (span.first, span.last):
+                field.key.read(field.name, field.written(span.number(end)))
+
+
+@pytest.mark.parametrize(
+    ("key", "units", "text", "expected"),
+    [
+        ("air.temperature", None, "90", 363.15),
+        ("air.temperature", "us", "212", 373.15),
+        ("air.temperature", "us", "350 K", 350),
+        ("air.temperature", None, "90, 80; 70, Ambient", (363.15, 353.15, 343.15, "ambient")),
+        ("air.temperature", None, "350, 340, 330, 320 K", (350, 340, 330, 320)),
+        ("feed.moisture", "si", "0.25", 0.25),
+        ("feed.moisture", None, "20 % wb", 0.25),
+        ("recycle.fraction", None, "40", 0.4),
+        ("feed.dry_flow", None, "3.6", 1),
+        ("ambient.altitude", "us", "1000", 304.8),
+        ("dryer.downcomer_height", None, "", 0.1),
+    ],
+)
+def test_typing(key, units, text, expected, draft_of):
+    draft = draft_of("design", {"air.shared": False})
+    assert typed_into(draft, key, text, units).case[key] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "said"),
+    [
+        ("air.temperature", "500", "out of range"),
+        ("air.temperature", "90 kg", "not a unit"),
+        ("air.temperature", "90, 80", "has 2 values"),
+        ("air.velocity", "2,3", "decimal point"),
+        ("feed.moisture", "25 %", "basis"),
+        ("feed.dry_flow", "1, 2", "must be a number"),
+        ("dryer.stages", "2.5", "whole number"),
+        ("dryer.diameter", "", "missing"),
+        ("material.diameter", "big", "finite number"),
+    ],
+)
+def test_a_bad_value_is_marked_at_its_field_and_keeps_its_unit(key, text, said, draft_of):
+    good = draft_of("design")
+    bad = typed_into(good, key, text)
+    field = field_of(bad, key)
+    assert list(bad.faults) == [key] and said in field.fault
+    assert field.text == text and (field.unit == field_of(good, key).unit or not text)
+
+
+def test_one_slider_moves_a_whole_list_and_leaves_a_cooler(draft_of):
+    lists = {
+        "air.temperature": ["90 degC", "90 degC", "70 degC", "ambient"],
+        "air.velocity": ["2 m/s"] * 3 + ["3 m/s"],
+    }
+    draft = draft_of("design", lists | {"air.shared": False})
+    assert field_of(draft, "air.temperature").slid_to(80) == ["80 degC", "80 degC", "60 degC", "ambient"]
+    assert field_of(draft, "air.velocity").slid_to(3) == ["3 m/s"] * 3 + ["4.5 m/s"]
+
+
+def test_a_slider_s_unit_does_not_change_under_the_hand(draft_of):
+    draft = draft_of("four-stage")
+    deeper = draft.with_value(
+        "dryer.downcomer_height", field_of(draft, "dryer.downcomer_height", "metric").slid_to(150)
+    )
+    assert field_of(deeper, "dryer.downcomer_height", "metric").unit == "mm"
+
+
+def test_a_feed_in_bushels_slides_in_bushels(draft_of):
+    draft = draft_of("countercurrent", {"feed.wet_flow": "100 bu/h"})
+    field = field_of(draft, "feed.wet_flow")
+    assert field.span().number(field.span().last) == 200
+    assert draft.with_value(field.name, field.slid_to(50.0)).case[field.name] == pytest.approx(
+        50 * 27.2155 / 3600, rel=1e-3
+    )
