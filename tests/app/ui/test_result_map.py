@@ -1,0 +1,53 @@
+"""The map against single runs."""
+
+import pytest
+
+import fluidry
+from fluidry.ui.result_map import result_map
+
+ROWS = [
+    {"name": "air.temperature", "low": "70", "high": "110 degC"},
+    {"name": "air.velocity", "low": "0.8 m/s", "high": "2.8"},
+]
+
+
+def mapped(draft, rows=ROWS, units=None):
+    return result_map(draft, rows, "product_moisture", units, lambda *_: None)
+
+
+def test_each_kind_of_point_is_what_a_run_of_it_gives(draft_of):
+    draft = draft_of("design")
+    found = mapped(draft)
+    solved, past, refused = (series["data"] for series in found.options["series"][:3])
+    hatched = [cell[:2] for cell in past]
+    clear = [cell for cell in solved if cell["value"][:2] not in hatched]
+    assert len(solved) + len(refused) == 21 * 21 and clear and hatched and refused
+
+    def run(cell):
+        return fluidry.simulate(draft.with_values(found.values_at(cell[:2])).case)
+
+    for cell in (clear[0], clear[-1]):
+        summary = run(cell["value"]).summary
+        assert cell["value"][2] == pytest.approx(100 * summary["product_moisture"], rel=1e-4)
+        assert summary["max_solids_temperature"] <= 333.15
+    assert run([20, 20]).summary["max_solids_temperature"] > 333.15 and [20, 20] in hatched
+    with pytest.raises(fluidry.NoSolutionError):
+        run(refused[0]["value"])
+
+
+def test_a_map_holds_while_only_its_own_inputs_change(draft_of):
+    draft = draft_of("design")
+    found = mapped(draft)
+    taken = draft.with_values(found.values_at((3, 17)))
+    assert found.holds_for(taken, None) and found.cell_of(taken) == (3, 17)
+    assert found.cell_of(draft.with_value("air.temperature", "150 degC")) is None
+    assert not found.holds_for(taken.with_value("recycle.fraction", "10 %"), None)
+
+
+@pytest.mark.parametrize(
+    ("row", "said"),
+    [(ROWS[0], "two different"), (ROWS[1] | {"low": "3"}, "lower end"), (ROWS[1] | {"high": ""}, "each end")],
+)
+def test_bad_axes(row, said, draft_of):
+    with pytest.raises(fluidry.InputError, match=said):
+        mapped(draft_of("design"), [ROWS[0], row])
