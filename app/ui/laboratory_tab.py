@@ -1,0 +1,191 @@
+"""The tab that takes a laboratory file to a material in the case."""
+
+from copy import deepcopy
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from nicegui import ui
+
+from fluidry.inputs.errors import InputError
+from fluidry.inputs.table_reader import MAX_TABLE_BYTES
+from fluidry.inputs.unit_systems import Display, displaying
+from fluidry.properties.material_library import library_names
+from fluidry.studies.laboratory.fit_options import HELP
+from fluidry.ui.draft import Draft
+from fluidry.ui.jobs import Job, reason_of
+from fluidry.ui.lab_file import CHOICES, ColumnRead, LabFile, in_page_words, option_label
+from fluidry.ui.widgets import (
+    box,
+    button,
+    download,
+    drop_zone,
+    heading,
+    job_bar,
+    note,
+    on_commit,
+    picture,
+    select,
+    text_input,
+    with_props,
+)
+from fluidry.ui.workbench import Workbench
+from fluidry.views.blocks import Line, to_html
+from fluidry.views.material_constants import FitResult
+
+_OWN = "that of the open case"
+
+
+class _Reading(NamedTuple):
+    columns: list[ColumnRead]
+    #: Why there is no fit, if there is none.
+    reason: str = ""
+    fit: FitResult | None = None
+    html: str = ""
+    picture: str = ""
+
+
+def _read(file: LabFile, units: str | None) -> _Reading:
+    columns: list[ColumnRead] = []
+    try:
+        columns = file.columns()
+        found = file.fit()
+    except InputError as error:
+        return _Reading(columns, in_page_words(reason_of(error)))
+    with displaying(Display(units)):
+        # The last block is about the command's options, and the notes are given whole.
+        blocks = [b for b in found.blocks()[1:-1] if not (isinstance(b, Line) and b.text in found.reading)]
+        blocks += [Line("How it was read", "title"), *(Line(text, "note") for text in found.reading)]
+        worded = [replace(b, text=in_page_words(b.text)) if isinstance(b, Line) else b for b in blocks]
+        return _Reading(columns, "", found, to_html(worded), picture(found.plot))
+
+
+class LaboratoryTab:
+    NAME = "Laboratory"
+
+    def __init__(self, bench: Workbench) -> None:
+        self._bench, self._job = bench, Job[_Reading]()
+        self._file = LabFile([])
+        self._asked: dict[str, Any] = {}
+        self._form = {"base": _OWN}
+
+    def _upload(self, files: dict[str, bytes]) -> None:
+        for path in self._file.paths:
+            self._bench.folder.discard(path)
+        self._file.paths = [self._bench.folder.keep(name, content) for name, content in files.items()]
+        self._file.roles.clear()
+        self._file.texts.update(dict.fromkeys(HELP, ""))  # a unit given for one file would misread the next
+        self._job.outcome = None
+        self._fit()
+
+    def _fit(self) -> None:
+        file, units = deepcopy(self._file), self._bench.units
+        self._asked = file.keywords()
+        self._job.start(lambda _: _read(file, units))
+
+    def _refit(self) -> None:
+        if self._file.paths and self._file.keywords() != self._asked:
+            self._fit()
+
+    def _give_role(self, number: int, event: Any) -> None:
+        self._file.roles.pop(number, None)
+        if event.value:
+            self._file.roles[number] = event.value
+        self._refit()
+
+    def _fitted(self, draft: Draft) -> Draft:
+        """The draft with the fitted values as its own, so that its file needs no other."""
+        reading = self._job.outcome
+        if self._job.running or reading is None or reading.fit is None:
+            raise InputError("there is no fit yet")
+        if self._form["base"] != _OWN:
+            draft = draft.with_value("feed.material", self._form["base"])
+        if not draft.material.diffusive:
+            raise InputError(
+                f"{draft.material.name} does not dry by diffusion. Take the other values from a grain"
+            )
+        values = reading.fit.values_on(draft.material)
+        return draft.with_material(values)
+
+    def _use(self) -> None:
+        try:
+            self._bench.change(self._fitted(self._bench.draft))
+            ui.notify("The case has the fitted values now. They are under Material, among the inputs.")
+        except InputError as error:
+            ui.notify(in_page_words(reason_of(error)), type="negative", multi_line=True, close_button=True)
+
+    async def _download_material(self) -> None:
+        draft = self._bench.draft
+        await download(
+            self._bench, "fitted.toml", lambda: self._fitted(draft).material.to_toml("fitted").encode()
+        )
+
+    async def _download_report(self) -> None:
+        bench, reading = self._bench, self._job.outcome
+        if reading and reading.fit:
+            write = partial(reading.fit.report, units=bench.units)
+            await download(bench, "fit.html", lambda: bench.folder.made("fit.html", write))
+
+    def _show_columns(self, columns: list[ColumnRead]) -> dict[int, ui.label]:
+        read_as, options = (
+            {},
+            {"": "as its header says"} | {role: option_label(role).lower() for role in CHOICES},
+        )
+        for column in columns:
+            with with_props(box("column-read"), data_column=column.number):
+                ui.label(f"{column.number}. {column.header}").classes("header")
+                read_as[column.number] = ui.label().classes("role")
+                role = select(
+                    f"Role of column {column.number}", options, self._file.roles.get(column.number, "")
+                )
+                role.on_value_change(partial(self._give_role, column.number))
+                ui.label("\n".join(column.cells)).classes("cells")
+        return read_as
+
+    def show(self) -> None:
+        bench = self._bench
+        with box("stack"):
+            text = "Drop drying curves or equilibrium data here, as CSV or xlsx, or choose a file"
+            drop_zone(text, MAX_TABLE_BYTES, self._upload, self._job)
+            with box("stack") as opened:
+                names, shelf = note(), box("columns-read")
+                with box("line options"):
+                    for name, help_ in HELP.items():
+                        field = on_commit(text_input(option_label(name), self._file.texts, name), self._refit)
+                        with_props(field, title=help_, aria_description=help_)
+            job_bar(bench, self._job, "Fitting")
+            reason = with_props(ui.label().classes("reason"), role="alert")
+            with box("stack fitted") as fitted:
+                heading("The fit")
+                with box("line"):
+                    select("Other values from", [_OWN, *library_names()]).classes("base").bind_value(
+                        self._form, "base"
+                    )
+                    button("Use in the case", self._use, main=True)
+                    button("Download the material", self._download_material)
+                    button("Download the fit's report", self._download_report)
+                html, image = (
+                    ui.html().classes("blocks"),
+                    with_props(ui.element("img"), alt="Data and best fits"),
+                )
+        shown: dict[str, Any] = {"columns": None}
+
+        def update() -> None:
+            reading = self._job.outcome or _Reading([])
+            opened.set_visibility(bool(self._file.paths))
+            names.text = ", ".join(path.name for path in self._file.paths)
+            if (columns := (list(self._file.paths), [column[:3] for column in reading.columns])) != shown[
+                "columns"
+            ]:
+                with shelf.clear():
+                    shown.update(columns=columns, roles=self._show_columns(reading.columns))
+            for column in reading.columns:
+                shown["roles"][column.number].text = f"Read as: {column.role}"
+            reason.text = "" if self._job.running else bench.said(reading.reason)
+            fitted.set_visibility(reading.fit is not None)
+            with_props(fitted, data_state="late" if self._job.running else "current")
+            html.content = reading.html
+            with_props(image, src=reading.picture or None)
+
+        self._job.changed.subscribe(update)
+        update()
