@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from fluidry.cli import design, evidence, laboratory, season, sizing
+from fluidry.cli import design, evidence, laboratory, season, sizing, workbench
 from fluidry.cli.options import (
     Commands,
     exit_status,
@@ -17,7 +17,14 @@ from fluidry.version import __version__
 
 @click.group(
     cls=Commands,
-    commands=[sizing.size, *design.COMMANDS, season.season, *laboratory.COMMANDS, *evidence.COMMANDS],
+    commands=[
+        workbench.ui,
+        sizing.size,
+        *design.COMMANDS,
+        season.season,
+        *laboratory.COMMANDS,
+        *evidence.COMMANDS,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="fluidry")
