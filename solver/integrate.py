@@ -10,7 +10,7 @@ import numpy as np
 from fluidry.solver.compiled import CompiledModel
 from fluidry.solver.guard import guarded, muted_errors
 from fluidry.solver.square import ConvergenceError
-from fluidry.solver.system import Array
+from fluidry.solver.system import Array, Outputs, System, column
 
 _SEED_SIZE = 1e-2
 
@@ -21,6 +21,49 @@ class Trajectory(NamedTuple):
     x: Array
     p: Array
     dp: Array
+
+
+def _moving(system: System, states: Array) -> tuple[list[int], list[int]]:
+    """The equations and unknowns that depend on these parameters, directly or through other unknowns."""
+    pattern = system.pattern
+    equations, unknowns = np.zeros((2, pattern.size), dtype=bool)
+    equations[ca.jacobian_sparsity(system.equations, system.p[states.tolist()]).row()] = True
+    for rows, columns in pattern.blocks:
+        if equations[rows].any():
+            equations[rows] = unknowns[columns] = True
+            equations[pattern.rows[unknowns[pattern.columns]]] = True
+    return np.flatnonzero(equations).tolist(), np.flatnonzero(unknowns).tolist()
+
+
+class _Call:
+    """An integrator called on numpy memory, as a `Kernel` is. Arrays hold a direction or a time a row."""
+
+    def __init__(self, function: Any) -> None:
+        self.function = function
+        self._buffer, self._evaluate = function.buffer()
+        self._inputs = {name: i for i, name in enumerate(function.name_in())}
+        self._outputs = {name: (i, function.size_out(i)[::-1]) for i, name in enumerate(function.name_out())}
+
+    def __call__(self, arguments: dict[str, Array], wanted: Sequence[str]) -> list[Array]:
+        """Every call must name the same arguments and results, because the buffer keeps their addresses."""
+        arrays = {name: np.ascontiguousarray(array, float) for name, array in arguments.items()}
+        results = [np.empty(self._outputs[name][1]) for name in wanted]
+        for name, array in arrays.items():
+            if array.size:
+                self._buffer.set_arg(self._inputs[name], array.data)
+        for name, array in zip(wanted, results, strict=True):
+            if array.size:
+                self._buffer.set_res(self._outputs[name][0], array.data)
+        failure = ConvergenceError("the integration in time failed")
+        try:
+            # CasADi prints every input of a call that fails.
+            with muted_errors():
+                self._evaluate()
+        except RuntimeError as error:
+            raise failure from error
+        if self._buffer.ret():
+            raise failure
+        return results
 
 
 class Integrator:
@@ -46,29 +89,38 @@ class Integrator:
         self._states, self._totals = (
             np.array([model.position(state) for state, *_ in pairs], dtype=int) for pairs in (states, totals)
         )
-        self._constants = np.setdiff1d(np.arange(len(model.parameters)), self._states)
         self._rates = model.outputs(rate for _, rate, *_ in (*states, *totals))
-        duration = ca.SX.sym("duration")
-        rates = duration * self._rates.expressions
         self._sizes = np.array([size for _, _, size in states])
-        scaled = ca.SX.sym("state", len(states))
-        rates, equations = ca.substitute(
-            [ca.cse(rates), system.equations], [system.p[self._states.tolist()]], [scaled * self._sizes]
+        rows, self._unknowns = _moving(system, self._states)
+        scaled, duration = ca.SX.sym("state", len(states)), ca.SX.sym("duration")
+        expressions = ca.substitute(
+            ca.vertcat(system.equations[rows, 0], self._rates.expressions),
+            system.p[self._states.tolist()],
+            scaled * self._sizes,
+        )
+        # What cannot change along a run is worked out once, and not at each of its hundreds of steps.
+        still = np.setdiff1d(np.arange(system.x.numel()), self._unknowns).tolist()
+        expressions, symbols, constants = ca.extract_parametric(
+            ca.cse(expressions), ca.vertcat(system.p, system.x[still, 0]), {"extract_trivial": True}
+        )
+        self._constants = Outputs(system.x, system.p, column(constants))
+        equations, rates, flows = ca.vertsplit(
+            expressions, np.cumsum([0, len(rows), len(states), len(totals)]).tolist()
         )
         self._dae = {
             "x": scaled,
-            "z": system.x,
-            "p": ca.vertcat(system.p[self._constants.tolist()], duration),
-            "ode": rates[: len(states)] / self._sizes,
+            "z": system.x[self._unknowns, 0],
+            "p": ca.vertcat(*symbols, duration),
+            "ode": rates * (duration / self._sizes),
             "alg": equations,
-            "quad": rates[len(states) :, 0],
+            "quad": flows * duration,
         }
         self._tolerance = tolerance
         self._solver = lru_cache(maxsize=32)(self._make_solver)
 
-    def _make_solver(self, grid: tuple[float, ...], directions: int) -> Any:
+    def _make_solver(self, grid: tuple[float, ...], directions: int) -> _Call:
         if directions:
-            return self._solver(grid, 0).forward(directions)
+            return _Call(self._solver(grid, 0).function.forward(directions))
         options = {
             "reltol": self._tolerance,
             "abstol": self._tolerance * 1e-2,
@@ -78,7 +130,7 @@ class Integrator:
             "disable_internal_warnings": True,
             "show_eval_warnings": False,
         }
-        return ca.integrator("run", "idas", self._dae, 0.0, list(grid), options)
+        return _Call(ca.integrator("run", "idas", self._dae, 0.0, list(grid), options))
 
     def rates(self, x: Array, p: Array) -> Array:
         """How fast every parameter changes, at each row of (x, p)."""
@@ -95,40 +147,35 @@ class Integrator:
         count = len(grid)
         dp = np.empty((0, len(p))) if dp is None else dp
         shares = tuple(grid[1:].tolist())
-        arguments = {"x0": p[self._states] / self._sizes, "z0": x, "p": np.r_[p[self._constants], duration]}
+        arguments = {
+            "x0": p[self._states] / self._sizes,
+            "z0": x[self._unknowns],
+            "p": np.append(self._constants(x[None], p[None]), duration),
+        }
         path = Trajectory(
             np.tile(x, (count, 1)), np.tile(p, (count, 1)), np.repeat(dp[:, None], count, axis=1)
         )
-        found = self._call(self._solver(shares, 0), arguments)
-        path.x[1:] = found["zf"].full().T
-        self._store(path.p, found["xf"].full(), found["qf"].full())
+        path.x[1:, self._unknowns], states, totals = self._solver(shares, 0)(arguments, ("zf", "xf", "qf"))
+        self._store(path.p, states, totals)
         felt = np.flatnonzero(dp.any(axis=1))
         if len(felt):
             # Small seeds keep the derivatives, which share the error test, from setting the step size.
             sizes = (abs(dp[felt]) / np.where(p == 0, 1.0, abs(p))).max(axis=1, keepdims=True) / _SEED_SIZE
             seeds = dp[felt] / sizes
+            dx = self._system.tangent(x[None], p[None], seeds)
             arguments |= {
-                "fwd_x0": (seeds[:, self._states] / self._sizes).T,
-                "fwd_z0": self._system.tangent(x[None], p[None], seeds).T,
-                "fwd_p": np.c_[seeds[:, self._constants], np.zeros(len(felt))].T,
+                "fwd_x0": seeds[:, self._states] / self._sizes,
+                "fwd_z0": dx[:, self._unknowns],
+                "fwd_p": np.c_[self._constants.tangent(x[None], p[None], dx, seeds), np.zeros(len(felt))],
             }
-            moved = self._call(self._solver(shares, len(felt)), arguments)
             states, totals = (
-                np.split(moved[name].full(), len(felt), axis=1) for name in ("fwd_xf", "fwd_qf")
+                moved.reshape(len(felt), count - 1, moved.shape[1])
+                for moved in self._solver(shares, len(felt))(arguments, ("fwd_xf", "fwd_qf"))
             )
             for i, direction in enumerate(felt):
                 self._store(path.dp[direction], states[i] * sizes[i], totals[i] * sizes[i])
         return path
 
     def _store(self, history: Array, states: Array, totals: Array) -> None:
-        history[1:, self._states] = states.T * self._sizes
-        history[1:, self._totals] += totals.T
-
-    @staticmethod
-    def _call(function: Any, arguments: dict[str, Any]) -> dict[str, Any]:
-        try:
-            # CasADi prints every input of a call that fails.
-            with muted_errors():
-                return dict(function(**arguments))
-        except RuntimeError as error:
-            raise ConvergenceError("the integration in time failed") from error
+        history[1:, self._states] = states * self._sizes
+        history[1:, self._totals] += totals

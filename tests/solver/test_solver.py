@@ -5,7 +5,15 @@ import pyomo.environ as pyo
 import pytest
 from scipy.special import lambertw
 
-from fluidry.solver import CompiledModel, Integrator, get_solver, newton, solve_square, vectorize
+from fluidry.solver import (
+    CompiledModel,
+    ConvergenceError,
+    Integrator,
+    get_solver,
+    newton,
+    solve_square,
+    vectorize,
+)
 
 
 @pytest.fixture
@@ -124,6 +132,38 @@ def test_integration_with_totals_and_derivatives():
     assert path.p[:, y] == pytest.approx(3 * np.exp(-t / 2), rel=1e-6)
     assert path.p[:, total] == pytest.approx(6 * (1 - np.exp(-t / 2)), rel=1e-6)
     assert path.dp[0, :, y] == pytest.approx(-3 * t * np.exp(-t / 2), rel=1e-5)
+
+
+def test_an_unknown_that_stays_still_keeps_its_value_and_its_derivative():
+    m = pyo.ConcreteModel()
+    m.y, m.a = (pyo.Param(initialize=number, mutable=True) for number in (3.0, 0.25))
+    m.k, m.root, m.loss = (pyo.Var(initialize=1, bounds=(0, None)) for _ in range(3))
+    m.still = pyo.Constraint(expr=m.k**2 == m.a)
+    m.direct = pyo.Constraint(expr=m.root**2 == m.y)
+    m.indirect = pyo.Constraint(expr=m.loss**0.5 == m.k**0.5 * m.root)
+    model = CompiledModel(m)
+    p, y, a = model.current_parameters(), *map(model.position, (m.y, m.a))
+    x = solve_square(model.system, model.current_unknowns(), p)
+    path = Integrator(model, [(m.y, -m.loss, 1.0)]).run(x, p, 4.0, np.linspace(0, 1, 5), np.eye(2)[[a, y]])
+    t = np.arange(5)
+    decay = np.exp(-t / 2)  # y = y0 exp(-sqrt(a) t)
+    assert model.outputs([m.k, m.loss])(path.x, path.p) == pytest.approx(
+        np.c_[np.full(5, 0.5), 1.5 * decay], rel=1e-6
+    )
+    assert path.dp[:, :, y] == pytest.approx(np.array([-3 * t * decay, decay]), rel=1e-5)
+
+
+def test_a_run_that_fails_says_so_and_leaves_no_trace_on_the_next():
+    m = pyo.ConcreteModel()
+    m.y, m.root = pyo.Param(initialize=1.0, mutable=True), pyo.Var(initialize=1)
+    m.law = pyo.Constraint(expr=m.root**2 == m.y)
+    integrator = Integrator(CompiledModel(m), [(m.y, -1.0, 1.0)])
+    start, grid = (np.ones(1), np.ones(1)), np.array([0.0, 1.0])
+    before = integrator.run(*start, 0.75, grid)
+    with pytest.raises(ConvergenceError):
+        integrator.run(*start, 2.0, grid)  # the root ends at a time of 1
+    assert before.x[-1, 0] == pytest.approx(0.5, rel=1e-6)
+    assert integrator.run(*start, 0.75, grid).x.tolist() == before.x.tolist()
 
 
 def test_vectorize():
