@@ -1,6 +1,7 @@
 """Differential-algebraic runs of a compiled model, by SUNDIALS IDAS."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -13,6 +14,15 @@ from fluidry.solver.square import ConvergenceError
 from fluidry.solver.system import Array, Outputs, System, column
 
 _SEED_SIZE = 1e-2
+_NEAR_ZERO = 1e-2  # below this share of its size, a value's error counts against that share
+_SHARE_OF_TERMS = 1e-2  # at the usual tolerance, this allows some thousands of roundings
+#: Tried first. A model too noisy for them gets IDAS's own settings.
+_FEWER_STEPS = {
+    # What Newton leaves unsolved looks like error to the step control, and costs more steps.
+    "nonlin_conv_coeff": 5e-3,
+    "step0": 1e-9,  # its own choice is far shorter, and each doubling costs a Jacobian
+    "quad_err_con": True,  # or longer steps would cut the corners of a total's rate
+}
 
 
 class Trajectory(NamedTuple):
@@ -93,10 +103,12 @@ class Integrator:
         self._sizes = np.array([size for _, _, size in states])
         rows, self._unknowns = _moving(system, self._states)
         scaled, duration = ca.SX.sym("state", len(states)), ca.SX.sym("duration")
+        unknowns, scales = (ca.SX.sym(name, len(self._unknowns)) for name in ("unknown", "scale"))
+        flow_sizes = ca.SX.sym("size", len(totals))
         expressions = ca.substitute(
             ca.vertcat(system.equations[rows, 0], self._rates.expressions),
-            system.p[self._states.tolist()],
-            scaled * self._sizes,
+            ca.vertcat(system.p[self._states.tolist()], system.x[self._unknowns, 0]),
+            ca.vertcat(scaled * self._sizes, unknowns * scales),
         )
         # What cannot change along a run is worked out once, and not at each of its hundreds of steps.
         still = np.setdiff1d(np.arange(system.x.numel()), self._unknowns).tolist()
@@ -109,34 +121,62 @@ class Integrator:
         )
         self._dae = {
             "x": scaled,
-            "z": system.x[self._unknowns, 0],
-            "p": ca.vertcat(*symbols, duration),
+            "z": unknowns,
+            "p": ca.vertcat(*symbols, scales, flow_sizes, duration),
             "ode": rates * (duration / self._sizes),
             "alg": equations,
-            "quad": flows * duration,
+            "quad": flows / flow_sizes,
         }
         self._tolerance = tolerance
         self._solver = lru_cache(maxsize=32)(self._make_solver)
 
-    def _make_solver(self, grid: tuple[float, ...], directions: int) -> _Call:
+    def _make_solver(self, grid: tuple[float, ...], directions: int, lean: bool) -> _Call:
         if directions:
-            return _Call(self._solver(grid, 0).function.forward(directions))
+            return _Call(self._solver(grid, 0, lean).function.forward(directions))
         options = {
             "reltol": self._tolerance,
-            "abstol": self._tolerance * 1e-2,
+            "abstol": self._tolerance * _NEAR_ZERO,
             "max_num_steps": 5000,
             "first_time": 1e-10,  # the start is consistent already, and only its slopes are to be found
             "linear_solver": "csparse",
+            # Each equation is long but shares little with the others, which suits reverse mode.
+            "specific_options": {"jacF": {"allow_forward": False}},
             "disable_internal_warnings": True,
             "show_eval_warnings": False,
-        }
+        } | (_FEWER_STEPS if lean else {})
         return _Call(ca.integrator("run", "idas", self._dae, 0.0, list(grid), options))
+
+    def _call(
+        self, grid: tuple[float, ...], directions: int, arguments: dict[str, Array], wanted: Sequence[str]
+    ) -> list[Array]:
+        with suppress(ConvergenceError):
+            return self._solver(grid, directions, True)(arguments, wanted)
+        return self._solver(grid, directions, False)(arguments, wanted)
 
     def rates(self, x: Array, p: Array) -> Array:
         """How fast every parameter changes, at each row of (x, p)."""
         rates = np.zeros_like(p)
         rates[:, np.r_[self._states, self._totals]] = self._rates(x, p)
         return rates
+
+    def _scales(self, x: Array, p: Array) -> Array:
+        """For each unknown that moves, the size against which its errors near zero count.
+
+        A small difference of large terms, such as the duty of an idle heater, is no finer than their
+        rounding. Asked for more than that, the integrator stalls.
+        """
+        pattern, slopes = self._system.pattern, abs(self._system.linearize(x[None], p[None])[1][0])
+        terms = np.bincount(pattern.rows, slopes * abs(x[pattern.columns]))[pattern.rows]
+        felt, sizes = slopes > 0, np.full(len(x), np.inf)
+        np.minimum.at(sizes, pattern.columns[felt], terms[felt] / slopes[felt])
+        sizes = _SHARE_OF_TERMS * sizes[self._unknowns]
+        return np.where(np.isfinite(sizes) & (sizes > 1), sizes, 1.0)
+
+    def _flow_sizes(self, x: Array, p: Array) -> Array:
+        """A total starts at zero, so its error counts against what its first rate would add up to."""
+        if not len(self._totals):
+            return np.empty(0)
+        return np.fmax(abs(self._rates(x[None], p[None])[0, len(self._states) :]), 1.0) / _NEAR_ZERO
 
     @guarded
     def run(self, x: Array, p: Array, duration: float, grid: Array, dp: Array | None = None) -> Trajectory:
@@ -146,17 +186,20 @@ class Integrator:
         """
         count = len(grid)
         dp = np.empty((0, len(p))) if dp is None else dp
-        shares = tuple(grid[1:].tolist())
+        shares, scales = tuple(grid[1:].tolist()), self._scales(x, p)
+        flow_sizes = self._flow_sizes(x, p)
         arguments = {
             "x0": p[self._states] / self._sizes,
-            "z0": x[self._unknowns],
-            "p": np.append(self._constants(x[None], p[None]), duration),
+            "z0": x[self._unknowns] / scales,
+            "p": np.concatenate([self._constants(x[None], p[None])[0], scales, flow_sizes, [duration]]),
         }
         path = Trajectory(
             np.tile(x, (count, 1)), np.tile(p, (count, 1)), np.repeat(dp[:, None], count, axis=1)
         )
-        path.x[1:, self._unknowns], states, totals = self._solver(shares, 0)(arguments, ("zf", "xf", "qf"))
-        self._store(path.p, states, totals)
+        unknowns, states, totals = self._call(shares, 0, arguments, ("zf", "xf", "qf"))
+        path.x[1:, self._unknowns] = unknowns * scales
+        total_sizes = flow_sizes * duration
+        self._store(path.p, states, totals * total_sizes)
         felt = np.flatnonzero(dp.any(axis=1))
         if len(felt):
             # Small seeds keep the derivatives, which share the error test, from setting the step size.
@@ -165,15 +208,18 @@ class Integrator:
             dx = self._system.tangent(x[None], p[None], seeds)
             arguments |= {
                 "fwd_x0": seeds[:, self._states] / self._sizes,
-                "fwd_z0": dx[:, self._unknowns],
-                "fwd_p": np.c_[self._constants.tangent(x[None], p[None], dx, seeds), np.zeros(len(felt))],
+                "fwd_z0": dx[:, self._unknowns] / scales,
+                "fwd_p": np.c_[
+                    self._constants.tangent(x[None], p[None], dx, seeds),
+                    np.zeros((len(felt), len(scales) + len(flow_sizes) + 1)),
+                ],
             }
             states, totals = (
                 moved.reshape(len(felt), count - 1, moved.shape[1])
-                for moved in self._solver(shares, len(felt))(arguments, ("fwd_xf", "fwd_qf"))
+                for moved in self._call(shares, len(felt), arguments, ("fwd_xf", "fwd_qf"))
             )
             for i, direction in enumerate(felt):
-                self._store(path.dp[direction], states[i] * sizes[i], totals[i] * sizes[i])
+                self._store(path.dp[direction], states[i] * sizes[i], totals[i] * sizes[i] * total_sizes)
         return path
 
     def _store(self, history: Array, states: Array, totals: Array) -> None:

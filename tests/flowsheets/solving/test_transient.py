@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import fluidry
+from fluidry.flowsheets.solving.pool import make_simulator
+from fluidry.studies.benchmarks.random_cases import random_case
 
 STEPS = {
     "schedule": {
@@ -34,6 +36,26 @@ def test_a_target_below_equilibrium_is_refused_with_the_equilibrium():
     percent = (-np.log(1 - humidity) / (2.2919e-5 * (50 + 195.267))) ** (1 / 2.0123)
     with pytest.raises(fluidry.NoSolutionError, match=f"below the equilibrium moisture, {percent:.3f}"):
         fluidry.simulate("spouted-batch", {"batch.target_moisture": "0.04 db"})
+
+
+@pytest.mark.parametrize("number", [121, 208, 1585, 1601])
+def test_rounding_in_a_heater_s_duty_does_not_stall_a_run(number):
+    case = fluidry.load_case(random_case(np.random.default_rng([0, number])))
+    kelvin = case["air.temperature"]
+    table = fluidry.sweep(case, {"air.temperature": f"{kelvin}:{kelvin + 0.1}:6 K"}).table
+    assert set(table["status"]) == {"solved"}
+    assert (table[["water_balance_error", "energy_balance_error"]] < 1e-6).all(axis=None)
+
+
+def test_the_heat_of_a_batch_whose_heater_goes_out_is_the_area_under_its_curve():
+    case = fluidry.load_case(random_case(np.random.default_rng([0, 306])))
+    summary, simulator = fluidry.simulate(case).summary, make_simulator(case)
+    p = simulator.begin(simulator.parameters(case)[None])[0]
+    times = summary["drying_time"] * np.linspace(0, 1, 4001) ** 3
+    run = simulator.run(simulator.cold_start(p), p, np.empty((0, len(p))), False, times)
+    heat = simulator.model.outputs([simulator.accounts.instant["heat_input"]])(run.x, run.p)[:, 0]
+    assert heat[-1] < 1e-3 * heat[0]
+    assert summary["heat_input"] == pytest.approx(np.trapezoid(heat, times) / times[-1], rel=5e-5)
 
 
 def test_a_schedule_switches_on_time_and_equal_steps_change_nothing(solved):
