@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from pyomo.environ import units as u
 from pyomo.environ import value
-from scipy.interpolate import CubicSpline
 
 from fluidry.flowsheets.building.network import NOW
 from fluidry.flowsheets.result_keys import STEP_PEAK, split_index
 from fluidry.flowsheets.solving.simulator import Evaluation, Simulator
+from fluidry.flowsheets.solving.target import SCOUTED, WINDOW, land, scouted_share
 from fluidry.inputs.errors import NoSolutionError
 from fluidry.inputs.quantities import show
 from fluidry.solver import (
@@ -31,9 +31,12 @@ RECORDED = np.linspace(0, 1, 61) ** 2
 _TYPICAL_ENTHALPY = 1e7  # J/kg
 _ROUNDING_IN_KELVIN = 1e-5
 _FOREVER = 1e7  # s
-_SCOUTED = np.r_[0, np.geomspace(1e-8, 1, 130)]
+_RECORDED_TO_TARGET = np.r_[RECORDED[:-1], WINDOW]
 _SHORTER_RUNS = 10
-_SCOUTING_TOLERANCE = 1e-6  # the recorded run corrects what this misses
+# Tolerances of the scouts. The recorded run corrects what they miss, and the close one settles any doubt.
+_ROUGH, _CLOSE = 3e-4, 1e-6
+_ROUGH_REACH = 1e5  # s, which few batches outlast
+_CLEARLY_WETTER = 5e-3  # db above the target, which is far more than a rough scout errs by
 _NEED_NO_TOTALS = (
     "drying_time",
     "product_moisture",
@@ -50,6 +53,16 @@ class Run(NamedTuple):
     p: Array
     dp: Array
     step: Array
+
+
+@lru_cache(maxsize=32)
+def _peaks(names: tuple[str, ...]) -> list[tuple[int, int | None]]:
+    """The columns that report a peak, each with its step of the schedule, or None for the whole run."""
+    return [
+        (column, int(str(index)) if base == STEP_PEAK else None)
+        for column, (base, index) in enumerate(map(split_index, names))
+        if base in ("max_solids_temperature", "peak_temperature", STEP_PEAK)
+    ]
 
 
 class TransientSimulator(Simulator):
@@ -119,21 +132,13 @@ class TransientSimulator(Simulator):
                 x = solve_square(self.model.system, x, p)
                 # Back to derivatives at a fixed time.
                 dp -= shift[:, None] * integrator.rates(x[None], p[None])
-            start = p[self.clock]
-            stop, stop_shift, last = self._stop(x, p, dp, step, times)
-            grid = RECORDED
-            if times is not None:
-                grid = np.unique(
-                    np.r_[0, (times[(times > start) & (times < stop)] - start) / (stop - start), 1]
-                )
-            path = integrator.run(x, p, stop - start, grid, dp)
-            rates = integrator.rates(path.x, path.p)
-            if stop_shift is None:
-                stop_shift = self._land_on_target(path, rates)
-            # The recorded times move when a step's start or end does.
-            moved = shift[:, None] + grid * (stop_shift - shift)[:, None]
-            parts.append(Run(path.x, path.p, path.dp + moved[..., None] * rates, np.full(len(grid), step)))
-            x, p, dp, shift = path.x[-1], path.p[-1].copy(), parts[-1].dp[:, -1].copy(), stop_shift
+            path, grid, stop_shift, last = self._step(integrator, x, p, dp, step, times)
+            if len(dp):
+                # The recorded times move when a step's start or end does.
+                moved = shift[:, None] + grid * (stop_shift - shift)[:, None]
+                path.dp[:] += moved[..., None] * integrator.rates(path.x, path.p)
+            parts.append(Run(*path, np.full(len(grid), step)))
+            x, p, dp, shift = path.x[-1], path.p[-1].copy(), path.dp[:, -1].copy(), stop_shift
             if last:
                 break
         return Run(
@@ -143,76 +148,96 @@ class TransientSimulator(Simulator):
             )
         )
 
-    def _stop(
-        self, x: Array, p: Array, dp: Array, step: int, times: Array | None
-    ) -> tuple[float, Array | None, bool]:
-        """When a step ends, how that time moves (None: with the target), and whether the run ends there."""
+    def _step(
+        self, integrator: Integrator, x: Array, p: Array, dp: Array, step: int, times: Array | None
+    ) -> tuple[Trajectory, Array, Array, bool]:
+        """A step's path, its times as shares of it, how its end moves, and whether the run ends there."""
         following = self.inputs[f"schedule.start[{step + 1}]"][0] if step < self.steps else None
-        switch = _FOREVER if following is None else p[following]
-        if switch <= p[self.clock]:
+        start, switch = p[self.clock], _FOREVER if following is None else p[following]
+        if switch <= start:
             raise NoSolutionError(f"step {step + 1} of the schedule starts no later than step {step}")
         end = self.inputs[self._end][0]
         if times is not None:
             stop, shift = float(times[-1]), np.zeros(len(dp))
-        elif self._end == "batch.target_moisture":
-            stop, shift = self._time_to_target(x, p, switch, following is None), None
-        else:
+        elif self._end != "batch.target_moisture":
             stop, shift = p[end], dp[:, end].copy()
-        return (
-            (stop, shift, True)
-            if stop <= switch or following is None
-            else (switch, dp[:, following].copy(), False)
+        elif path := self._to_target(integrator, x, p, dp, switch, following is None):
+            return path, RECORDED, self._target_shift(integrator, path), True
+        else:
+            stop = np.inf
+        last = stop <= switch or following is None
+        if not last:
+            stop, shift = switch, dp[:, following].copy()
+        grid = RECORDED
+        if times is not None:
+            grid = np.unique(np.r_[0, (times[(times > start) & (times < stop)] - start) / (stop - start), 1])
+        return integrator.run(x, p, stop - start, grid, dp), grid, shift, last
+
+    def _to_target(
+        self, integrator: Integrator, x: Array, p: Array, dp: Array, until: float, last_step: bool
+    ) -> Trajectory | None:
+        """The run that ends on the target, or None if the next step comes first."""
+        span, target = until - p[self.clock], p[self.inputs[self._end][0]]
+
+        def record(duration: float) -> tuple[Trajectory, bool]:
+            path = integrator.run(x, p, duration, _RECORDED_TO_TARGET, dp)
+            excess = self._moisture(path.x[-len(WINDOW) :], path.p[-len(WINDOW) :])[:, 0] - target
+            path = land(path, excess)
+            return path, excess[0] > 0 >= excess[-1] and path.p[-1, self.clock] <= until
+
+        with suppress(ConvergenceError):
+            reach = min(span, _ROUGH_REACH)
+            excess = self._scout(x, p, reach, _ROUGH) - target
+            if excess.min() > _CLEARLY_WETTER and reach == span and not last_step:
+                return None
+            if excess.min() <= 0:
+                path, confirmed = record(reach * scouted_share(excess))
+                if confirmed:
+                    return path
+        excess, span = self._scout_closely(x, p, span, target)
+        if excess.min() <= 0:
+            return record(span * scouted_share(excess))[0]
+        if not last_step:
+            return None
+        advice = (
+            "use hotter or drier air"
+            if "diffusion" in self.case.features
+            else "lower material.equilibrium_moisture"
+        )
+        raise NoSolutionError(
+            f"the target of {show(target, 'db')} is below the equilibrium moisture, "
+            f"{show(excess[-1] + target, 'db')} with this air. Raise the target, or {advice}"
         )
 
-    def _time_to_target(self, x: Array, p: Array, until: float, last_step: bool) -> float:
-        start, target = p[self.clock], p[self.inputs[self._end][0]]
-        excess, span = self._scout(x, p, until - start, target)
-        if excess.min() > 0:
-            if last_step:
-                advice = (
-                    "use hotter or drier air"
-                    if "diffusion" in self.case.features
-                    else "lower material.equilibrium_moisture"
-                )
-                raise NoSolutionError(
-                    f"the target of {show(target, 'db')} is below the equilibrium moisture, "
-                    f"{show(excess[-1] + target, 'db')} with this air. Raise the target, or {advice}"
-                )
-            return np.inf
-        after = max(int(np.argmax(excess <= 0)), 1)
-        near = slice(max(after - 3, 0), after + 3)
-        roots = CubicSpline(_SCOUTED[near], excess[near]).roots(extrapolate=False)
-        inside = roots[(roots >= _SCOUTED[after - 1]) & (roots <= _SCOUTED[after])]
-        return float(start + span * (inside[0] if len(inside) else _SCOUTED[after]))
+    def _scout(self, x: Array, p: Array, span: float, tolerance: float) -> Array:
+        """The moisture through a run."""
+        path = self._integrator(False, tolerance).run(x, p, span, SCOUTED)
+        return self._moisture(path.x, path.p)[:, 0]
 
-    def _scout(self, x: Array, p: Array, span: float, target: float) -> tuple[Array, float]:
+    def _scout_closely(self, x: Array, p: Array, span: float, target: float) -> tuple[Array, float]:
         """The moisture above the target through a run, and how long that run was."""
-        integrator, failed = self._integrator(False, _SCOUTING_TOLERANCE), None
+        failed = None
         # Long after the target, a loop whose coil has run dry may stall the integrator.
         for length in span / 4.0 ** np.arange(_SHORTER_RUNS):
             try:
-                path = integrator.run(x, p, length, _SCOUTED)
+                excess = self._scout(x, p, length, _CLOSE) - target
             except ConvergenceError as error:
                 failed = error
                 continue
-            excess = self._moisture(path.x, path.p)[:, 0] - target
             if failed is None or excess.min() <= 0:
                 return excess, float(length)
             break
         assert failed is not None
         raise failed
 
-    def _land_on_target(self, path: Trajectory, rates: Array) -> Array:
-        """Moves the last point onto the target along the run. Returns how the end time moves by direction."""
-        system, end = self.model.system, self.inputs[self._end][0]
-        moves = np.r_[rates[-1:], path.dp[:, -1]]
+    def _target_shift(self, integrator: Integrator, path: Trajectory) -> Array:
+        """How the time of reaching the target moves, by direction."""
+        if not len(path.dp):
+            return np.empty(0)
         at = path.x[-1:], path.p[-1:]
-        dx = system.tangent(*at, moves)
-        slope, *changes = self._moisture.tangent(*at, dx, moves)[:, 0]
-        late = (path.p[-1, end] - self._moisture(*at)[0, 0]) / slope
-        path.p[-1] += late * rates[-1]
-        path.x[-1] = solve_square(system, path.x[-1] + late * dx[0], path.p[-1])
-        return (path.dp[:, -1, end] - np.array(changes)) / slope
+        moves = np.r_[integrator.rates(*at), path.dp[:, -1]]
+        slope, *changes = self._moisture.tangent(*at, self.model.system.tangent(*at, moves), moves)[:, 0]
+        return (path.dp[:, -1, self.inputs[self._end][0]] - np.array(changes)) / slope
 
     def along(self, run: Run, names: Sequence[str], rows: Array) -> tuple[Array, Array]:
         """Results and limits at some rows of a run, and their derivatives by direction and row."""
@@ -246,11 +271,10 @@ class TransientSimulator(Simulator):
         """Results at the end, but peaks and limits at their worst. Then derivatives by direction."""
         everywhere = self.outputs(names)(run.x, run.p)
         rows = np.full(everywhere.shape[1], len(everywhere) - 1)
-        for column, name in enumerate(names):
-            base, index = split_index(name)
-            if base in ("max_solids_temperature", "peak_temperature"):
+        for column, step in _peaks(tuple(names)):
+            if step is None:
                 rows[column] = everywhere[:, column].argmax()
-            elif base == STEP_PEAK and (during := run.step == int(str(index))).any():
+            elif (during := run.step == step).any():
                 # Where a step starts by cooling, the heat it starts with is the peak of the step before.
                 counted = during & (np.diff(everywhere[:, column], prepend=-np.inf) > _ROUNDING_IN_KELVIN)
                 counted[np.flatnonzero(during)[-1]] = True
@@ -258,10 +282,11 @@ class TransientSimulator(Simulator):
         margins = self.verdicts.margins(everywhere[:, len(names) :])
         lasting = [limit.only_if_lasting for limit in self.verdicts.limits]
         rows[len(names) :] = np.tile(np.where(lasting, margins.argmax(axis=0), margins.argmin(axis=0)), 2)
-        distinct, which = np.unique(rows, return_inverse=True)
-        numbers, slopes = self.along(run, names, distinct)
-        columns = np.arange(len(rows))
-        return numbers[which, columns], slopes[:, which, columns]
+        columns, slopes = np.arange(len(rows)), np.empty((0, len(rows)))
+        if len(run.dp):
+            distinct, which = np.unique(rows, return_inverse=True)
+            slopes = self.along(run, names, distinct)[1][:, which, columns]
+        return everywhere[rows, columns], slopes
 
     @guarded
     def evaluate(self, p: Array, names: Sequence[str], directions: Array | None = None) -> Evaluation:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import fluidry
+from fluidry.flowsheets.solving import transient
 from fluidry.flowsheets.solving.pool import make_simulator
 from fluidry.studies.benchmarks.random_cases import random_case
 
@@ -36,6 +37,27 @@ def test_a_target_below_equilibrium_is_refused_with_the_equilibrium():
     percent = (-np.log(1 - humidity) / (2.2919e-5 * (50 + 195.267))) ** (1 / 2.0123)
     with pytest.raises(fluidry.NoSolutionError, match=f"below the equilibrium moisture, {percent:.3f}"):
         fluidry.simulate("spouted-batch", {"batch.target_moisture": "0.04 db"})
+
+
+@pytest.mark.parametrize("duration", [0.5, 599.99, 600.01, 5000.0])
+def test_a_batch_takes_as_long_to_a_moisture_as_the_timed_run_that_reached_it(duration):
+    timed = fluidry.simulate(
+        "spouted-batch", STEPS | {"batch.target_moisture": None, "batch.duration": f"{duration} s"}
+    )
+    target = {"batch.target_moisture": f"{timed.summary['product_moisture']} db"}
+    found = fluidry.simulate("spouted-batch", STEPS | target)
+    assert found.summary["drying_time"] == pytest.approx(duration, rel=1e-6)
+    assert found.summary["batch_energy"] == pytest.approx(timed.summary["batch_energy"], rel=1e-6)
+    assert found.history["air_in_temperature"].iloc[-1] == timed.history["air_in_temperature"].iloc[-1]
+
+
+@pytest.mark.parametrize(("name", "poor"), [("_ROUGH", 0.3), ("_ROUGH_REACH", 700.0)])
+def test_a_rough_scout_that_errs_or_stops_short_changes_no_answer(monkeypatch, name, poor):
+    expected = fluidry.simulate("spouted-batch", STEPS).summary
+    monkeypatch.setattr(transient, name, poor)
+    found = fluidry.simulate("spouted-batch", STEPS).summary
+    for key in ("drying_time", "batch_energy", "product_temperature"):
+        assert found[key] == pytest.approx(expected[key], rel=1e-6)
 
 
 @pytest.mark.parametrize("number", [121, 208, 1585, 1601])
