@@ -12,6 +12,7 @@ import pandas as pd
 from fluidry.flowsheets.solving.simulator import FAILED, INFEASIBLE, SOLVED
 from fluidry.inputs.errors import unknown
 from fluidry.inputs.json_types import plain
+from fluidry.studies.benchmarks.batch_speed import batch_sweeps
 from fluidry.studies.benchmarks.convergence import UNPHYSICAL, convergence_study
 from fluidry.studies.benchmarks.duties import DESIGNED, REFUSED, WRONG, duty_study
 from fluidry.studies.benchmarks.speed import TIMINGS, one_run
@@ -51,7 +52,8 @@ def _sizing(study: pd.DataFrame) -> list[Check]:
     ]
 
 
-_NAMES, _DUTIES = (*TIMINGS, "size", "convergence"), 60
+_TIMINGS = TIMINGS | {"batch": batch_sweeps}
+_NAMES, _DUTIES = (*_TIMINGS, "size", "convergence"), 60
 
 
 @dataclass(repr=False)
@@ -92,8 +94,8 @@ def benchmark(
         f"{platform.python_version()}"
     )
     for name in names or _NAMES:
-        if name in TIMINGS:
-            found.checks[name] = TIMINGS[name]()
+        if name in _TIMINGS:
+            found.checks[name] = _TIMINGS[name]()
         elif name == "size":
             found.duties = duty_study(min(cases, _DUTIES), seed, executor, progress)
             found.checks[name] = _sizing(found.duties)
