@@ -1,14 +1,17 @@
 """Reading users' text and TOML files, however they were saved."""
 
 import codecs
+import pickle
 import re
 import tomllib
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from fluidry.inputs.errors import InputError
 
 MAX_TOML_BYTES = 1_000_000
+_LONGEST_REMEMBERED = 20_000  # characters
 #: Tried on text that is not Unicode. Any bytes pass as these, so the letters may be wrong.
 GUESSED = ("cp1252", "latin-1")
 _MARKS = (
@@ -51,6 +54,18 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     raise InputError(f"the file is not text in {encoding}")
 
 
+@lru_cache(maxsize=64)
+def _pickled(text: str) -> bytes:
+    return pickle.dumps(tomllib.loads(text))
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    """Remembered by the text, so an edited file is never stale, and as bytes, so each caller has its own."""
+    if len(text) > _LONGEST_REMEMBERED:
+        return tomllib.loads(text)
+    return dict(pickle.loads(_pickled(text)))
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     return read_toml_and_encoding(path)[0]
 
@@ -58,7 +73,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 def read_toml_and_encoding(path: Path) -> tuple[dict[str, Any], str]:
     text, encoding = decode(read_bytes(path, MAX_TOML_BYTES))
     try:
-        return tomllib.loads(text), encoding
+        return _parsed(text), encoding
     except RecursionError:
         raise InputError(f"{path} is nested too deeply to be a case or a material") from None
     except tomllib.TOMLDecodeError as error:

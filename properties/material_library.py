@@ -1,5 +1,6 @@
 """Where the bundled materials are, and the names that people use for them."""
 
+from functools import cache
 from pathlib import Path
 
 LIBRARY = Path(__file__).parent / "library"
@@ -21,18 +22,19 @@ ALIASES = {
 }
 
 
-def _names(folder: Path) -> list[str]:
-    return sorted(path.stem for path in folder.glob("*.toml"))
+@cache
+def _names(folder: Path) -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in folder.glob("*.toml")))
 
 
 def library_names() -> list[str]:
     """The materials that stand for any lot of their kind."""
-    return _names(LIBRARY)
+    return list(_names(LIBRARY))
 
 
 def lot_names() -> list[str]:
     """The lots of the published rigs, whose constants also absorb their rig's quirks."""
-    return _names(LIBRARY / "rigs")
+    return list(_names(LIBRARY / "rigs"))
 
 
 def bundled_path(name: object, edition: str | None = None) -> Path | None:
