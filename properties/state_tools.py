@@ -19,6 +19,14 @@ POSITIVE = (1e-15, 1e15)
 SI_UNITS = {"time": u.s, "length": u.m, "mass": u.kg, "amount": u.mol, "temperature": u.K}
 
 
+def root_between(residual: Callable[[float], float], low: float, high: float) -> float:
+    """Where a function is zero, or the nearer end if it does not change sign."""
+    at_low, at_high = residual(low), residual(high)
+    if at_low * at_high < 0:
+        return float(brentq(residual, low, high, xtol=1e-13))
+    return low if abs(at_low) < abs(at_high) else high
+
+
 def solve_between(variable: VarData, constraint: ConstraintData, low: float, high: float) -> None:
     """Sets one variable so that one constraint holds, or to the nearer end if it cannot."""
 
@@ -26,11 +34,7 @@ def solve_between(variable: VarData, constraint: ConstraintData, low: float, hig
         variable.set_value(number)
         return float(value(constraint.body) - value(constraint.upper))
 
-    at_low, at_high = residual(low), residual(high)
-    if at_low * at_high < 0:
-        variable.set_value(brentq(residual, low, high, xtol=1e-13))
-    else:
-        variable.set_value(low if abs(at_low) < abs(at_high) else high)
+    variable.set_value(root_between(residual, low, high))
 
 
 class StateInitializer(InitializerBase):
@@ -108,6 +112,7 @@ class StreamData(StateBlockData):
 
     default_initializer = StateInitializer
     default_scaler = MagnitudeScaler
+    _listed: list[VarData] | None = None
 
     @classmethod
     def build_on_demand(cls, laws: Mapping[str, Callable[[Any], Any]]) -> None:
@@ -124,11 +129,15 @@ class StreamData(StateBlockData):
 
     def copy_from(self, other: "StreamData") -> None:
         """Takes another state's values for the variables that are not fixed."""
-        theirs = other.define_state_vars()
-        for name, variable in self.define_state_vars().items():
-            for index, member in variable.items():
-                if not member.fixed:
-                    member.set_value(theirs[name][index].value, skip_validation=True)
+        for mine, theirs in zip(self._members(), other._members(), strict=True):
+            if not mine.fixed:
+                mine.set_value(theirs.value, skip_validation=True)
+
+    def _members(self) -> list[VarData]:
+        """Each state variable, and each item of an indexed one. Pyomo is slow to list them."""
+        if self._listed is None:
+            self._listed = [item for held in self.define_state_vars().values() for item in held.values()]
+        return self._listed
 
     def get_material_flow_terms(self, p: str, j: str) -> Any:
         return self.flow_water if j == "H2O" else self.flow_dry

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
+from math import copysign
 from typing import Any
 
 import casadi as ca
@@ -181,9 +182,11 @@ class CompiledModel:
 
     def load_parameters(self, p: Array) -> None:
         for parameter, number in zip(self.parameters, p.tolist(), strict=True):
-            if parameter.value != number:
+            held = parameter.value
+            if held != number or copysign(1, held) != copysign(1, number):  # zero has two signs
                 _assign(parameter, number)
 
+    @guarded
     def load(self, x: Array, p: Array) -> None:
         """Writes a solution into the Pyomo model."""
         self.load_parameters(p)
@@ -213,7 +216,10 @@ def vectorize(law: Callable[..., Any]) -> Callable[..., Array]:
             symbols = ca.SX.sym("argument", count)
             translate = Translator(lambda variable: symbols[variable.index()])
             kernels[count] = Kernel([symbols], [column([translate(law(*variables.values()))])])
-        table = np.stack(np.broadcast_arrays(*arguments), axis=-1)
+        if all(type(argument) is float for argument in arguments):
+            table = np.array(arguments)
+        else:
+            table = np.stack(np.broadcast_arrays(*arguments), axis=-1)
         return kernels[count](table.reshape(-1, count))[0].reshape(table.shape[:-1])
 
     return evaluate

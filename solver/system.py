@@ -37,7 +37,7 @@ class Kernel:
 
     @guarded
     def __call__(self, *arguments: Array) -> list[Array]:
-        (count,), row = np.broadcast_shapes(*(argument.shape[:1] for argument in arguments)), 0
+        (count,), row = {len(argument) for argument in arguments} - {1} or {1}, 0
         arrays = [
             np.ascontiguousarray(a if len(a) == count else a.repeat(count, axis=0), float) for a in arguments
         ]

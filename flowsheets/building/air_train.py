@@ -113,7 +113,8 @@ class AirTrain:
 
     def estimate(self) -> None:
         """Ambient air everywhere, at the heater's temperature from the heater to the stages."""
+        flows = {line: line() for line in dict.fromkeys(line for _, line, _ in self._states)}
         for state, line, hot in self._states:
             state.copy_from(self.ambient)
-            guess(state.flow_dry, line())
+            guess(state.flow_dry, flows[line])
             guess(state.temperature, hot)

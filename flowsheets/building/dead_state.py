@@ -1,5 +1,8 @@
 """The surroundings that exergy is counted from, and the exergy of a stream against them."""
 
+from collections.abc import Callable
+from functools import cache, partial
+
 from pyomo.core.base.block import BlockData
 from pyomo.environ import Constraint, Var, log
 from pyomo.environ import units as u
@@ -7,16 +10,24 @@ from pyomo.environ import units as u
 from fluidry.flowsheets.building.network import Stream
 from fluidry.properties import psychrometrics as air
 from fluidry.properties.air_exergy import heat_exergy
+from fluidry.properties.isotherms import water_activity
 from fluidry.properties.liquid_water import WaterState
 from fluidry.properties.moist_air import AirState
 from fluidry.properties.smooth import Expr, at_least, at_most
-from fluidry.properties.state_tools import solve_between
+from fluidry.properties.state_tools import root_between
 from fluidry.properties.wet_solids import SolidsState
+from fluidry.solver import Array, vectorize
 from fluidry.unit_models.base import define, guess
 
 # Water has no finite exergy against bone-dry air, and grain no equilibrium with saturated air.
 _LEAST_HUMIDITY, _MOST_HUMIDITY = 0.01, 0.99
 _MOISTURE_BOUNDS = (1e-9, 1e3)
+
+
+@cache
+def _isotherm(form: str) -> Callable[..., Array]:
+    """Compiled, because Pyomo would take longer over this one root than Newton over a whole dryer."""
+    return vectorize(partial(water_activity, form))
 
 
 class DeadState:
@@ -36,7 +47,7 @@ class DeadState:
         self._moisture: Expr = 0.0
         if fs.solids.material.diffusive:
             self._moisture = fs.dead_state_moisture = Var(initialize=0.12, bounds=_MOISTURE_BOUNDS)
-            self._law = fs.dead_state_sorption = Constraint(
+            fs.dead_state_sorption = Constraint(
                 expr=fs.solids.water_activity(self._moisture, self.temperature) - activity == 0
             )
         self._solids_at_rest = self._free_energy(
@@ -46,9 +57,18 @@ class DeadState:
         )
 
     def estimate(self) -> None:
-        if self._material.material.diffusive:
+        solids = self._material
+        if solids.material.diffusive:
             guess(self._activity, self._held)
-            solve_between(self._moisture, self._law, *_MOISTURE_BOUNDS)
+            isotherm = _isotherm(solids.material["isotherm"])
+            given = [
+                v.value for v in (self.temperature, solids.isotherm_a, solids.isotherm_b, solids.isotherm_c)
+            ]
+
+            def excess(moisture: float) -> float:
+                return float(isotherm(moisture, *given) - self._activity.value)
+
+            guess(self._moisture, root_between(excess, *_MOISTURE_BOUNDS))
 
     def _free_energy(self, enthalpy: Expr, entropy: Expr, water: Expr) -> Expr:
         return enthalpy - self.temperature * entropy - self.water_potential * water
