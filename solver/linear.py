@@ -23,9 +23,21 @@ class Pattern:
         return sparse.csr_array((np.ones(count), (self.rows, np.arange(count))), shape=(self.size, count))
 
     @cached_property
+    def places(self) -> NDArray[Any]:
+        """Where to put each column so that the factors stay sparse, which the pattern alone decides."""
+        entries = np.random.default_rng(0).uniform(1, 2, len(self.rows))
+        at = self.rows.astype(np.intc), self.columns.astype(np.intc)
+        try:
+            matrix = sparse.csc_array((entries, at), shape=(self.size,) * 2)
+            return np.array(splu(matrix, panel_size=1, relax=1).perm_c)
+        except RuntimeError:  # singular whatever its entries are
+            return np.arange(self.size)
+
+    @cached_property
     def by_column(self) -> tuple[NDArray[Any], NDArray[Any]]:
-        """The order of the entries in compressed-column form, and where each column ends."""
-        return np.lexsort((self.rows, self.columns)), np.bincount(self.columns, minlength=self.size).cumsum()
+        """The order of the entries in compressed-column form, and where each column ends, once in place."""
+        columns = self.places[self.columns]
+        return np.lexsort((self.rows, columns)), np.bincount(columns, minlength=self.size).cumsum()
 
     @cached_property
     def blocks(self) -> list[tuple[NDArray[Any], NDArray[Any]]]:
@@ -61,8 +73,9 @@ class BatchLU:
         rows = (pattern.rows[order] + pattern.size * copies).ravel().astype(np.intc)
         starts = np.append(0, ends + len(order) * copies).astype(np.intc)
         matrix = sparse.csc_array((entries[:, order].ravel(), rows, starts), shape=(len(starts) - 1,) * 2)
+        matrix.has_canonical_format = True
         try:
-            self._factors.append((points, splu(matrix, panel_size=1, relax=1)))
+            self._factors.append((points, splu(matrix, "NATURAL", panel_size=1, relax=1)))
         except RuntimeError:
             half = len(points) // 2
             if half:
@@ -75,5 +88,5 @@ class BatchLU:
             scaled = right[points] / self.row_scale[points]
             finite = np.isfinite(scaled).all(axis=1, keepdims=True)
             found = factors.solve(np.where(finite, scaled, 0.0).ravel()).reshape(scaled.shape)
-            solution[points] = np.where(finite, found, np.nan)
+            solution[points] = np.where(finite, found[:, self._pattern.places], np.nan)
         return solution * self._scale

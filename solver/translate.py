@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Iterator, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
 import casadi as ca
@@ -12,11 +12,26 @@ from pyomo.core.expr import numeric_expr
 from pyomo.environ import value
 
 
+@lru_cache(maxsize=1024)
+def _constant(number: float) -> Any:
+    """Converting a number takes longer than the operation that it enters."""
+    return ca.SX(number)
+
+
 def _fold(code: int, on_numbers: Callable[[float, float], float]) -> Callable[..., Any]:
     """SX.binary is eight times faster than CasADi's overloaded operators."""
+    binary, by_one = ca.SX.binary, code in (ca.OP_MUL, ca.OP_DIV)
 
     def pair(a: Any, b: Any) -> Any:
-        return on_numbers(a, b) if type(a) is float and type(b) is float else ca.SX.binary(code, a, b)
+        if type(b) is float:
+            if type(a) is float:
+                return on_numbers(a, b)
+            if b == 1 and by_one:  # as every unit is
+                return a
+            b = _constant(b + 0.0)
+        elif type(a) is float:
+            a = _constant(a + 0.0)  # which has no sign if it is zero
+        return binary(code, a, b)
 
     return lambda _, *args: reduce(pair, args) if args else 0.0
 
@@ -88,6 +103,10 @@ class Translator:
         # Holding each node keeps its id from being reused.
         self._done: dict[int, tuple[Any, Any]] = {}
         self.named: list[Any] = []
+
+    def __len__(self) -> int:
+        """How many nodes have been walked."""
+        return len(self._done)
 
     def __call__(self, root: Any) -> Any:
         done = self._done
