@@ -4,7 +4,7 @@ Importing this package registers the Pyomo solver "fluidry".
 """
 
 from fluidry.solver.compiled import CompiledModel, vectorize
-from fluidry.solver.guard import guarded
+from fluidry.solver.guard import guarded, interruptions
 from fluidry.solver.integrate import Integrator, Trajectory
 from fluidry.solver.neighbours import Neighbours
 from fluidry.solver.newton import newton
@@ -26,6 +26,7 @@ __all__ = [
     "Trajectory",
     "get_solver",
     "guarded",
+    "interruptions",
     "newton",
     "solve_square",
     "vectorize",

@@ -18,16 +18,23 @@ class _Turn:
     """Which thread is inside, and what its Ctrl-C handler has raised."""
 
     def __init__(self) -> None:
-        self.reset()
-
-    def reset(self) -> None:
         self.lock = threading.RLock()
         self.raised: list[BaseException] | None = None  # None while nobody is inside
+        self.interruptions = 0
+
+    def reset(self) -> None:
+        self.interruptions += self.raised is not None
+        self.lock, self.raised = threading.RLock(), None
 
 
 _turn = _Turn()
 if hasattr(os, "register_at_fork"):  # the thread that holds the lock does not exist in a child
     os.register_at_fork(after_in_child=_turn.reset)
+
+
+def interruptions() -> int:
+    """Rises whenever `guarded` work is cut short, which may leave what it was changing half done."""
+    return _turn.interruptions
 
 
 def _watch(raised: list[BaseException], handler: Callable[..., Any]) -> None:
@@ -62,11 +69,15 @@ def guarded(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Re
                     if callable(handler):
                         _watch(raised, handler)
                 return function(*arguments, **keywords)
+            except BaseException as error:
+                _turn.interruptions += not isinstance(error, Exception)
+                raise
             finally:
                 _turn.raised = outer
                 if callable(handler):
                     signal.signal(signal.SIGINT, handler)
                 if raised:
+                    _turn.interruptions += 1
                     raise raised[0] from None
 
     return call

@@ -321,6 +321,7 @@ class Case:
         named = ("title", "feed.material", "material.fitted_in")
         return (
             ranged,
+            tuple(self.specs),  # their order is that of the equations
             *sorted((name, shape(name, value)) for name, value in self.values.items() if name not in named),
         )
 

@@ -125,7 +125,7 @@ def _check_layout(values: Mapping[str, Any], features: set[str]) -> None:
 
 def _check_specs(values: Mapping[str, Any], features: set[str]) -> None:
     freed: list[str] = []
-    for result in {key.split(".")[1] for key in values if key.startswith("specs.")}:
+    for result in dict.fromkeys(key.split(".")[1] for key in values if key.startswith("specs.")):
         name = f"specs.{result}"
         if "steady" not in features:
             raise InputError(f"{name}: a design spec needs a steady run. For a batch, use optimize")

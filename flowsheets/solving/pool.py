@@ -1,26 +1,22 @@
-"""Chooses the simulator for a case, and keeps those already compiled."""
+"""Simulators for one call or study. They share compiled models with all others, and solutions with none."""
 
 from collections import OrderedDict
 from typing import Any
 
 from fluidry.flowsheets.cases.case import Case
 from fluidry.flowsheets.solving.simulator import Simulator
-from fluidry.flowsheets.solving.specs import SpecSimulator
-from fluidry.flowsheets.solving.transient import TransientSimulator
-from fluidry.solver import guarded
+from fluidry.flowsheets.solving.store import STORE
 
 _MOST_KEPT = 16
 
 
-@guarded
 def make_simulator(case: Case) -> Simulator:
-    if "transient" in case.features:
-        return TransientSimulator(case)
-    return SpecSimulator(case) if case.specs else Simulator(case)
+    """One that has solved nothing yet. It compiles only if no model of this structure is kept."""
+    return STORE.simulator(case)
 
 
 class SimulatorPool:
-    """One compilation for each structure. The least recently used are dropped, to bound memory."""
+    """One simulator for each structure, so that a study's later points start from its earlier ones."""
 
     def __init__(self) -> None:
         self._kept: OrderedDict[Any, Simulator] = OrderedDict()

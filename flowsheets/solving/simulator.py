@@ -1,8 +1,10 @@
 """A flowsheet compiled once and solved at many points. Every study works through this."""
 
-from collections.abc import Mapping, Sequence
+import copy
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self, TypeVar, cast
 
 import numpy as np
 
@@ -30,6 +32,8 @@ SOLVED, INFEASIBLE, FAILED, INVALID = "solved", "infeasible", "failed", "invalid
 RATE_FACTOR = "rate_factor"
 _WEAKER_CONTACT = (1e-5, 1e-3, 1e-2, 0.1)
 _WAVE_GROWTH = 4  # each batch of new points is at most this many times the points already solved
+_MOST_COMPILED = 12  # sets of outputs that one model keeps
+_Made = TypeVar("_Made")
 
 
 @dataclass
@@ -58,7 +62,11 @@ def failure(error: Exception) -> tuple[str, str]:
 
 
 class Simulator:
-    """For steady flowsheets. Points are rows of the compiled model's parameter vector."""
+    """For steady flowsheets. Points are rows of the compiled model's parameter vector.
+
+    The copies that `for_case` makes share all that was built and compiled, and so `flowsheet` holds the
+    numbers of any of them. Only `guarded` code may use its values, after it has loaded its own.
+    """
 
     def __init__(self, case: Case) -> None:
         self.case = case
@@ -69,7 +77,9 @@ class Simulator:
         for number, row in enumerate(self.accounts.stages, 1):
             self.results |= {f"{name}[{number}]": expression for name, expression in row.items()}
         self.model = self._compile()
-        self._outputs: dict[tuple[str, ...], Outputs] = {}
+        self._compiled: OrderedDict[Hashable, Any] = OrderedDict()
+        #: Called when more has been compiled.
+        self.on_growth: Callable[[], None] = lambda: None
         #: The places in the parameter vector of each key, and of each item of a per-stage key.
         self.inputs: dict[str, list[int]] = {}
         for name, components in self.flowsheet.bindings.items():
@@ -80,7 +90,19 @@ class Simulator:
                     self.inputs.setdefault(base, []).extend(places)
         self.inputs[RATE_FACTOR] = [self.model.position(self.flowsheet.fs.solids.rate_factor)]
         self.base = self.model.current_parameters()
+        self._as_built = [(variable, variable.value) for variable in self.model.variables]
         self._known = Neighbours(self.model.system)
+
+    def for_case(self, case: Case) -> Self:
+        """A simulator for a case of the same structure, which has solved nothing yet."""
+        twin = copy.copy(self)
+        twin.case, twin.base, twin._known = case, self.parameters(case), Neighbours(self.model.system)
+        return twin
+
+    @property
+    def size(self) -> int:
+        """The nodes of the expressions compiled so far. Its memory is about in proportion."""
+        return len(self.model.translator)
 
     def _compile(self) -> CompiledModel:
         return CompiledModel(self.flowsheet.model)
@@ -96,11 +118,14 @@ class Simulator:
     def parameters(self, case: Case) -> Array:
         """The point of any case with this structure."""
         p = self.base.copy()
+        solids = self.flowsheet.fs.solids
         for name in self.flowsheet.bindings:
-            if name in self.inputs:
-                p[self.inputs[name]] = case[name]
-        for (name, end), bound in self.flowsheet.fs.solids.known_range.items():
+            for place in self.inputs.get(name, ()):
+                p[place] = case[name]
+        for (name, end), bound in solids.known_range.items():
             p[self.model.position(bound)] = (case.material.entries[name].range or ())[end]
+        if "material.bushel" in case:  # no equation reads it, but a result's model shows it
+            p[self.model.position(solids.bushel)] = case["material.bushel"]
         return p
 
     def points(self, origin: Array, keys: Sequence[str], numbers: Array) -> Array:
@@ -114,6 +139,7 @@ class Simulator:
     def directions(self, keys: Sequence[str]) -> Array:
         return self.points(np.zeros_like(self.base), keys, np.eye(len(keys)))
 
+    @guarded
     def expression(self, name: str) -> Any:
         if name not in self.results:
             result_kind(name)
@@ -121,19 +147,37 @@ class Simulator:
             raise InputError(f"this case has no result {name!r}.{hint}")
         return built(self.results[name])
 
+    @guarded
+    def compiled(self, key: Hashable, make: Callable[[], _Made]) -> _Made:
+        """What `make` compiles, which must depend on the structure alone. The least recently used goes."""
+        if key not in self._compiled:
+            self._compiled[key] = make()
+            if len(self._compiled) > _MOST_COMPILED:
+                self._compiled.popitem(last=False)
+            self.on_growth()
+        self._compiled.move_to_end(key)
+        return cast(_Made, self._compiled[key])
+
     def outputs(self, names: Sequence[str]) -> Outputs:
         """The named results, then the limits' values and bounds."""
-        if tuple(names) not in self._outputs:
-            self._outputs[tuple(names)] = self.model.outputs(
-                [*map(self.expression, names), *self.verdicts.expressions]
-            )
-        return self._outputs[tuple(names)]
+        return self.compiled(
+            tuple(names),
+            lambda: self.model.outputs([*map(self.expression, names), *self.verdicts.expressions]),
+        )
 
+    @guarded
     def cold_start(self, p: Array) -> Array:
         """The solution from the units' own estimates."""
-        self.model.load_parameters(p)
+        self._reset(p)
         self.flowsheet.estimate()
         return self._solve_from_estimate(self.model, p)
+
+    def _reset(self, p: Array) -> None:
+        """The flowsheet as if it had just been built for p. Its estimates leave some values as they are."""
+        self.model.load_parameters(p)
+        for variable, number in self._as_built:
+            if variable.value is not number:
+                variable.set_value(number, skip_validation=True)
 
     def _solve_from_estimate(self, model: CompiledModel, p: Array) -> Array:
         """Should Newton fail, air and solids are first kept almost apart and then brought together."""
@@ -145,9 +189,8 @@ class Simulator:
             if error.stalled_at is not None:
                 # A loop that fills with steam at weaker contact has no steady state at full contact.
                 steam = Verdicts([pair for pair in self.flowsheet.limits if pair[1].name == "steam"])
-                if reason := steam.refusal(
-                    model.outputs(steam.expressions)(error.stalled_at[None], p[None])[0]
-                ):
+                outputs = self.compiled(("steam", model), lambda: model.outputs(steam.expressions))
+                if reason := steam.refusal(outputs(error.stalled_at[None], p[None])[0]):
                     raise NoSolutionError(reason) from None
             raise
 

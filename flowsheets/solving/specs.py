@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from pyomo.environ import units as u
 
 from fluidry.flowsheets.cases.air_layout import check_free, highest
@@ -12,7 +13,7 @@ from fluidry.flowsheets.solving.simulator import Simulator
 from fluidry.flowsheets.solving.unreachable import physical_cause
 from fluidry.inputs.errors import InputError, NoSolutionError
 from fluidry.inputs.quantities import show
-from fluidry.solver import Array, CompiledModel, walk
+from fluidry.solver import Array, CompiledModel, guarded, walk
 
 _NEAR_AN_END = 1.02
 _IN_A_BAND = ("product_moisture", "specific_energy")
@@ -30,11 +31,12 @@ class SpecSimulator(Simulator):
         self._plain = CompiledModel(sheet.model)
         self._reached = self._plain.outputs(map(self.expression, self._targets))
         self._lots = self._plain.outputs(map(self.expression, _IN_A_BAND))
-        self._starts: list[tuple[Any, float]] = []
+        #: Each freed variable, with the key whose value in a case is its start.
+        self._freed: list[tuple[Any, str]] = []
         for name, key in self.case.specs.items():
-            freed = self._variables(name, key)
+            start, freed = self._variables(name, key)
             first = freed[0]
-            self._starts += [(variable, first.value) for variable in freed]
+            self._freed += [(variable, start) for variable in freed]
             for number, variable in enumerate(freed):
                 variable.unfix()
                 if number:
@@ -44,7 +46,14 @@ class SpecSimulator(Simulator):
             law = f"spec {name}".replace("[", " ").replace("]", "")
             sheet.require(law, self._targets[name] - self.expression(name), 0)
             self.results[key] = first
-        return CompiledModel(sheet.model)
+        model = CompiledModel(sheet.model)
+        self._from_plain = self._plain.outputs(model.unknowns)
+        self._to_plain = model.outputs([*self._plain.unknowns, *self._plain.parameters])
+        return model
+
+    @property
+    def size(self) -> int:
+        return super().size + len(self._plain.translator)
 
     def _units_of(self, name: str) -> Any:
         expression = self.expression(name)
@@ -57,47 +66,43 @@ class SpecSimulator(Simulator):
             else u.get_units(expression)
         )
 
-    def _variables(self, name: str, key: str) -> list[Any]:
+    def _variables(self, name: str, key: str) -> tuple[str, list[Any]]:
+        """The first item that a spec frees, and the variables that hold any."""
         check_free(self.case.values, key)
-        bound = self.flowsheet.bindings.items()
-        found = [
-            component
-            for held, components in bound
-            if key in (held, split_index(held)[0])
-            for component in components
-        ]
+        bindings = self.flowsheet.bindings
+        items = [held for held in bindings if key in (held, split_index(held)[0])]
+        found = [component for held in items for component in bindings[held]]
         if not found or not all(component.is_variable_type() for component in found):
             raise InputError(
                 f"specs.{name}.vary = {key!r}: a spec cannot free this key. Use optimize or calibrate"
             )
-        return found
+        return items[0], found
 
+    @guarded
     def cold_start(self, p: Array) -> Array:
-        self.model.load_parameters(p)
-        for variable, start in self._starts:
-            variable.fix(start)
+        self._reset(p)
         try:
+            for variable, start in self._freed:
+                variable.fix(self.case[start], skip_validation=True)
             self.flowsheet.estimate()
         finally:
-            for variable, _ in self._starts:
+            for variable, _ in self._freed:
                 variable.unfix()
         plain = self._plain.current_parameters()
         x = self._solve_from_estimate(self._plain, plain)
-        self._plain.load(x, plain)
         origin = p.copy()
         origin[[self.model.position(target) for target in self._targets.values()]] = self._reached(
             x[None], plain[None]
         )[0]
-        x, share = walk(self.model.system, self.model.current_unknowns(), origin, p)
+        x, share = walk(self.model.system, self._from_plain(x[None], plain[None])[0], origin, p)
         if share < 1:
             raise NoSolutionError(self._shortfall(x, origin + share * (p - origin), p))
         return x
 
     def other_lots(self, x: Array, p: Array, names: Sequence[str], factors: Array) -> Array:
         """The freed keys stay at the values found, as they would in a dryer that was built."""
-        self.model.load(x, p)
-        plain = self._plain
-        solved = self._at_rates(plain, plain.current_unknowns(), plain.current_parameters(), factors)
+        unknowns, parameters = np.split(self._to_plain(x[None], p[None])[0], [len(self._plain.unknowns)])
+        solved = self._at_rates(self._plain, unknowns, parameters, factors)
         return self._lots(*solved)[:, [_IN_A_BAND.index(name) for name in names]]
 
     def _shortfall(self, x: Array, reached: Array, wanted: Array) -> str:

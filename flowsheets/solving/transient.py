@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 from pyomo.environ import units as u
-from pyomo.environ import value
 from scipy.interpolate import CubicSpline
 
 from fluidry.flowsheets.building.network import NOW
@@ -73,8 +72,6 @@ class TransientSimulator(Simulator):
             f"{STEP_PEAK}[{step}]": self.results["max_solids_temperature"]
             for step in range(1, self.steps + 1)
         }
-        for state, initial in self.accounts.initial_states:
-            state.set_value(max(value(initial), state.lb or -np.inf))
         model = CompiledModel(sheet.model)
         self._states = [model.position(state) for state, _ in self.accounts.initial_states]
         self._initial = model.outputs(initial for _, initial in self.accounts.initial_states)

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from fluidry.flowsheets.cases.case import Case, load_case
-from fluidry.flowsheets.solving.pool import SimulatorPool
 from fluidry.flowsheets.solving.result import Result, run_case
 from fluidry.flowsheets.solving.simulator import FAILED, INFEASIBLE, SOLVED
 from fluidry.inputs.errors import NoSolutionError
@@ -49,18 +48,17 @@ def breaches(result: Result) -> Iterator[str]:
         yield "exergy destroyed is not T0 times the entropy generated"
 
 
-def outcome(case: Case, pool: SimulatorPool) -> tuple[str, str]:
+def outcome(case: Case) -> tuple[str, str]:
     """Solved, infeasible with a physical reason, failed to converge, or unphysical."""
     try:
-        broken = list(breaches(run_case(case, pool.get(case))))
+        broken = list(breaches(run_case(case)))
     except NoSolutionError as error:
         return FAILED if isinstance(error.__cause__, ConvergenceError) else INFEASIBLE, str(error)
     return (UNPHYSICAL, "; ".join(broken)) if broken else (SOLVED, "")
 
 
 def _outcomes(seed: int, numbers: list[int]) -> list[tuple[str, str]]:
-    pool = SimulatorPool()
-    return [outcome(_case(seed, number), pool) for number in numbers]
+    return [outcome(_case(seed, number)) for number in numbers]
 
 
 def _case(seed: int, number: int) -> Case:

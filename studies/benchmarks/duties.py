@@ -44,7 +44,7 @@ def faults(path: Path, duty: dict[str, str]) -> list[str]:
     """Each way in which a saved design misses its duty or breaks a limit."""
     case = load_case(path)
     simulator = make_simulator(case)
-    result, verdicts = run_case(case, simulator, with_band=False), simulator.verdicts
+    result, verdicts = run_case(case, with_band=False), simulator.verdicts
     limits = simulator.evaluate(simulator.parameters(case)[None], ()).limits[0]
     broken = np.flatnonzero(verdicts.broken(limits) & (verdicts.severity != "warning"))
     found = [*breaches(result), *(verdicts.message(index, limits) for index in broken.tolist())]

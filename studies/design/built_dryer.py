@@ -93,7 +93,7 @@ def _design_point(case: Case, sizes_equipment: bool, notes: list[str]) -> Result
 
 def _air_volumes(design: Result) -> list[float]:
     """A fan moves a volume. Stages in series share that of the first."""
-    inlets, pressure = design.stages, value(design.model.fs.ambient[0].pressure)
+    inlets, pressure = design.stages, design.case.ambient_pressure
     volumes = inlets["air_flow"] * vectorize(humid_volume)(
         inlets["air_in_temperature"].to_numpy(), inlets["air_in_humidity_ratio"].to_numpy(), pressure
     )

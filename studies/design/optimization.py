@@ -18,7 +18,7 @@ from fluidry.flowsheets.cases.case_keys import STRUCTURAL
 from fluidry.flowsheets.phrases import wish_phrase
 from fluidry.flowsheets.result_keys import result_kind, split_index
 from fluidry.flowsheets.solving.pool import SimulatorPool
-from fluidry.flowsheets.solving.result import Result, run_case
+from fluidry.flowsheets.solving.result import Result, flowsheet_of, run_case
 from fluidry.flowsheets.solving.unreachable import physical_cause
 from fluidry.inputs.errors import InputError, NoSolutionError
 from fluidry.inputs.json_types import plain
@@ -163,8 +163,7 @@ class _Study:
 
     def simulate(self, design: _Design) -> Result:
         """From a cold start, so that the answer owes nothing to the search."""
-        case = design.problem.case.with_numbers(self.inputs(design))
-        return run_case(case, self._pool.get(case))
+        return run_case(design.problem.case.with_numbers(self.inputs(design)))
 
     def obstacle(self, designs: Mapping[int, _Design]) -> str:
         """Drops one requirement at a time, to see how near to it the others allow."""
@@ -178,8 +177,7 @@ class _Study:
                     for key, number in self.inputs(nearest).items()
                 )
                 blocks = held_by(nearest.problem, nearest.best)
-                self.simulate(nearest)
-                cause = physical_cause(nearest.problem.simulator.flowsheet, wanted.result, wanted.bound)
+                cause = physical_cause(flowsheet_of(self.simulate(nearest)), wanted.result, wanted.bound)
                 wish = wish_phrase(wanted.result, wanted.sign, show(wanted.bound, kind))
                 return (
                     f"no design meets the {wish}. "

@@ -314,7 +314,7 @@ def size(
     winner = search.winner()
     if not winner.works:
         raise NoSolutionError(_obstacle(search.trials.values(), winner))
-    result = run_case(winner.case, winner.problem.simulator)
+    result = run_case(winner.case)
     rows = [
         (
             layouts.describe(trial.case),

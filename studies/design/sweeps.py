@@ -1,6 +1,5 @@
 """`fluidry sweep`: one case at many points, in one table."""
 
-import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, as_completed
 from dataclasses import dataclass, field
@@ -27,9 +26,6 @@ NOT_RUN = "not run"
 _UNKNOWNS_A_CHUNK = 2000  # stages times points; larger chunks outgrow the processor's cache
 _RUNS_A_CHUNK = 10
 Progress = Callable[[int, int], None]
-
-# A worker keeps its compiled models between chunks. Pyomo and CasADi are not thread-safe.
-_WORKER_POOL, _WORKER_LOCK = SimulatorPool(), threading.Lock()
 
 
 @dataclass(repr=False)
@@ -81,8 +77,8 @@ def _solve(pool: SimulatorPool, chunk: _Chunk, extra: Sequence[str]) -> tuple[Ar
 
 
 def _solve_on_worker(chunk: _Chunk, extra: Sequence[str]) -> tuple[Array, dict[str, Array]]:
-    with _WORKER_LOCK:
-        return _solve(_WORKER_POOL, chunk, extra)
+    """With no neighbours from other chunks, because it is chance which of them a worker has had."""
+    return _solve(SimulatorPool(), chunk, extra)
 
 
 def _screen(case: Case, points: pd.DataFrame, reasons: Array) -> None:

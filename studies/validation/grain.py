@@ -3,7 +3,6 @@
 import numpy as np
 
 from fluidry.flowsheets.cases.case import load_case
-from fluidry.flowsheets.solving.pool import SimulatorPool
 from fluidry.flowsheets.solving.result import run_case
 from fluidry.studies.laboratory.dryer_least_squares import Experiment, Unknown
 from fluidry.studies.validation.comparison import (
@@ -118,12 +117,12 @@ def barnyard_fit() -> Fit:
 
 
 def barnyard() -> Comparison:
-    fit, pool, names = barnyard_fit(), SimulatorPool(), ("energy_utilisation", "air_exergy_efficiency")
+    fit, names = barnyard_fit(), ("energy_utilisation", "air_exergy_efficiency")
     base = load_case("wall-heated", {"dryer.wall_temperature": "313 K"})
 
     def figures(change: dict[str, str]) -> np.ndarray:
         case = base.updated(change)
-        summary = run_case(case, pool.get(case), with_band=False).summary
+        summary = run_case(case, with_band=False).summary
         return np.array([summary[name] for name in names])
 
     start = figures({})

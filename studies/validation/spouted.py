@@ -8,7 +8,7 @@ import pandas as pd
 from pyomo.environ import value
 
 from fluidry.flowsheets.cases.case import Case, load_case
-from fluidry.flowsheets.solving.pool import SimulatorPool
+from fluidry.flowsheets.solving.pool import make_simulator
 from fluidry.flowsheets.solving.result import run_case
 from fluidry.flowsheets.solving.simulator import SOLVED
 from fluidry.flowsheets.solving.transient import TransientSimulator
@@ -106,12 +106,12 @@ def _mean_of_the_others(numbers: pd.Series) -> pd.Series:
 
 
 def trends() -> Comparison:
-    pool, base = SimulatorPool(), load_case("spouted-batch")
+    base = load_case("spouted-batch")
 
     def time(grain: str, change: dict[str, Any]) -> float:
         case = base.updated(change | {"feed.material": f"{grain}-rig"})
-        simulator = pool.get(case)
-        return float(simulator.evaluate(simulator.parameters(case)[None], ["drying_time"]).values[0, 0])
+        simulator = make_simulator(case)
+        return float(simulator.evaluate(simulator.base[None], ["drying_time"]).values[0, 0])
 
     pairs = {
         f"{grain}: {name}": [time(grain, change) for change in pair]
@@ -153,14 +153,14 @@ def pressure_drops() -> Comparison:
 
 
 def equilibria() -> Comparison:
-    data, pool, tables = published("spouted_equilibrium"), SimulatorPool(), []
+    data, tables = published("spouted_equilibrium"), []
     for grain in GRAINS:
         change = {"feed.material": f"{grain}-rig", "batch.duration": "1000 h", "air.flow": "68 kg/h"}
         cases = [
             load_case("spouted-batch", change | {"air.temperature": f"{celsius} degC"})
             for celsius in data["air_C"]
         ]
-        ours = [run_case(case, pool.get(case)).summary["product_moisture"] for case in cases]
+        ours = [run_case(case).summary["product_moisture"] for case in cases]
         tables.append(
             points(
                 [f"{grain}, {celsius} degC" for celsius in data["air_C"]],

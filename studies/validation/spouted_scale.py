@@ -12,7 +12,6 @@ from pyomo.environ import value
 from scipy.optimize import brentq
 
 from fluidry.flowsheets.cases.case import Case, load_case
-from fluidry.flowsheets.solving.pool import SimulatorPool
 from fluidry.flowsheets.solving.result import run_case
 from fluidry.properties import isotherms, psychrometrics
 from fluidry.properties.wet_solids import MOLAR_GAS_CONSTANT
@@ -76,11 +75,11 @@ def scaled_cells() -> Iterator[tuple[str, Case]]:
             yield f"{width:g} m, {kind}, {name}", base.updated(change | {"dryer.draft_tube": tube})
 
 
-def _figures(case: Case, pool: SimulatorPool) -> tuple[float, ...]:
+def _figures(case: Case) -> tuple[float, ...]:
     """The two times, and the worse of start and end for the two powers, the loading and the fountain."""
-    result = run_case(case, pool.get(case))
+    result = run_case(case)
     start = case.updated({"batch.duration": "1 s"})
-    run = pd.concat([run_case(start, pool.get(start)).stages, result.stages], ignore_index=True)
+    run = pd.concat([run_case(start).stages, result.stages], ignore_index=True)
     height = run["bed_depth"]
     if "tube" in case.features:
         height = np.maximum(height, case["dryer.draft_tube.gap"] + case["dryer.draft_tube.length"])
@@ -92,8 +91,8 @@ def _figures(case: Case, pool: SimulatorPool) -> tuple[float, ...]:
 
 
 def bounds() -> Comparison:
-    pool, cells = SimulatorPool(), dict(scaled_cells())
-    thin, time, given, lifting, loading, fountain = np.array([_figures(c, pool) for c in cells.values()]).T
+    cells = dict(scaled_cells())
+    thin, time, given, lifting, loading, fountain = np.array([_figures(c) for c in cells.values()]).T
     checks = [
         Check("Drying time over a thin layer's, least", (time / thin).min(), 1, at_least=True),
         Check("Power that lifts grain over what the air gives up, most", (lifting / given).max(), 1),

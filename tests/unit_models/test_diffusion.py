@@ -6,7 +6,6 @@ from pyomo.environ import value
 from scipy.optimize import brentq
 
 import fluidry
-from fluidry.flowsheets.solving.pool import SimulatorPool
 from fluidry.flowsheets.solving.result import run_case
 
 RADIUS, KELVIN, HUMIDITY = 0.00395 / 2, 283.15, 0.02
@@ -41,7 +40,6 @@ def series(fourier, biot=None):
 @pytest.fixture(scope="module")
 def dry():
     """Solves a layout at about this Fourier number. Gives the result and its exact number."""
-    pool = SimulatorPool()
 
     def solve(layout, fourier, diffusivity=1e-14, **changes):
         flow = 480 * 0.1 * diffusivity / (fourier * RADIUS**2)
@@ -51,7 +49,7 @@ def dry():
             | {"material.diffusivity": f"{diffusivity} m2/s", "feed.dry_flow": f"{flow} kg/s"}
             | changes,
         )
-        result = run_case(case, pool.get(case))
+        result = run_case(case)
         return result, result.stages["residence_time"].sum() * diffusivity / RADIUS**2
 
     return solve

@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import fluidry
-from fluidry.flowsheets.solving.pool import SimulatorPool, make_simulator
+from fluidry.flowsheets.solving.pool import make_simulator
 from fluidry.flowsheets.solving.result import run_case
 from fluidry.solver import vectorize
 from fluidry.studies.validation.spouted import replay
@@ -15,13 +15,12 @@ from fluidry.studies.validation.spouted_runs import drying_time_fit
 from fluidry.studies.validation.spouted_scale import scaled_cells, thin_layer_time
 from fluidry.unit_models.correlations import openings, spouting
 
-POOL = SimulatorPool()
 G = 9.80665
 
 
 def run(changes, case="spouted-batch"):
     case = fluidry.load_case(case, changes)
-    return run_case(case, POOL.get(case))
+    return run_case(case)
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,6 @@ from pyomo.util.check_units import assert_units_consistent
 
 import fluidry
 from fluidry.flowsheets.cases.bundled import example_names
-from fluidry.flowsheets.solving.pool import SimulatorPool
 from fluidry.studies.benchmarks import pounce
 from fluidry.studies.benchmarks.convergence import breaches, outcome
 from fluidry.studies.benchmarks.random_cases import random_case
@@ -254,5 +253,5 @@ def test_heat_loss_and_cost():
 @given(st.integers(0, 2**32))
 def test_random_cases_solve_or_are_refused_for_a_physical_reason(seed):
     case = fluidry.load_case(random_case(np.random.default_rng(seed), most_stages=3))
-    status, reason = outcome(case, SimulatorPool())
+    status, reason = outcome(case)
     assert status in ("solved", "infeasible"), reason

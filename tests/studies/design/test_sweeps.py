@@ -61,9 +61,8 @@ def test_bad_sweeps(vary, message):
 def test_warm_points_equal_cold_ones(grid):
     assert (grid["status"] == "solved").all() and len(grid) == 600
     case = fluidry.load_case("four-stage")
-    simulator = make_simulator(case)
     for _, row in grid.iloc[::97].iterrows():
-        cold = run_case(case.with_numbers(row[list(GRID)].to_dict()), simulator).summary
+        cold = run_case(case.with_numbers(row[list(GRID)].to_dict())).summary
         assert row[RESULTS].tolist() == pytest.approx([cold[name] for name in RESULTS], rel=1e-8)
 
 

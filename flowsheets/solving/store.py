@@ -1,0 +1,62 @@
+"""The compiled models that a process keeps, by structure and within bounded memory."""
+
+from collections import OrderedDict
+from collections.abc import Hashable
+
+from fluidry.flowsheets.cases.case import Case
+from fluidry.flowsheets.solving.simulator import Simulator
+from fluidry.flowsheets.solving.specs import SpecSimulator
+from fluidry.flowsheets.solving.transient import TransientSimulator
+from fluidry.solver import guarded, interruptions
+
+_MOST_NODES = 400_000  # about 0.3 GB
+
+
+@guarded
+def compile_case(case: Case) -> Simulator:
+    """A new simulator, whose Pyomo model nothing else uses."""
+    if "transient" in case.features:
+        return TransientSimulator(case)
+    return SpecSimulator(case) if case.specs else Simulator(case)
+
+
+class Store:
+    """Drops the least recently used to stay within `limit`, which counts as `Simulator.size` does."""
+
+    def __init__(self, limit: int = _MOST_NODES) -> None:
+        self.limit = limit
+        self._kept: OrderedDict[Hashable, Simulator] = OrderedDict()
+        self._interruptions = interruptions()
+
+    @guarded
+    def simulator(self, case: Case) -> Simulator:
+        if self._interruptions != interruptions():  # Pyomo or CasADi may have left a model half changed
+            self.clear()
+        structure = case.structure()
+        if (kept := self._kept.get(structure)) is None:
+            kept = self._kept[structure] = compile_case(case)
+            kept.on_growth = self._trim
+            self._trim()
+        else:
+            self._kept.move_to_end(structure)
+        return kept.for_case(case)
+
+    @property
+    @guarded
+    def size(self) -> int:
+        return sum(kept.size for kept in self._kept.values())
+
+    def _trim(self) -> None:
+        # One that could never fit must not push out the others.
+        for structure in [structure for structure, kept in self._kept.items() if kept.size > self.limit]:
+            del self._kept[structure]
+        while self.size > self.limit:
+            self._kept.popitem(last=False)
+
+    @guarded
+    def clear(self) -> None:
+        self._kept.clear()
+        self._interruptions = interruptions()
+
+
+STORE = Store()
