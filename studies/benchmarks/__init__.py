@@ -12,9 +12,10 @@ import pandas as pd
 from fluidry.flowsheets.solving.simulator import FAILED, INFEASIBLE, SOLVED
 from fluidry.inputs.errors import unknown
 from fluidry.inputs.json_types import plain
+from fluidry.studies.benchmarks.clock import one_run
 from fluidry.studies.benchmarks.convergence import UNPHYSICAL, convergence_study
 from fluidry.studies.benchmarks.duties import DESIGNED, REFUSED, WRONG, duty_study
-from fluidry.studies.benchmarks.speed import TIMINGS, one_run
+from fluidry.studies.benchmarks.speed import TIMINGS
 from fluidry.studies.benchmarks.speed import pounce as pounce
 from fluidry.studies.design.sweeps import Progress
 from fluidry.studies.validation.comparison import Check

@@ -1,11 +1,7 @@
 """Speed, as ratios measured side by side."""
 
 import os
-import subprocess
-import sys
 import time
-from collections.abc import Callable, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +11,16 @@ from pyomo.environ import SolverFactory, check_optimal_termination, value
 from fluidry.flowsheets.cases.case import load_case
 from fluidry.flowsheets.solving.pool import make_simulator
 from fluidry.flowsheets.solving.result import run_case
+from fluidry.flowsheets.solving.store import compile_case
 from fluidry.inputs.errors import InputError, NoSolutionError
+from fluidry.studies.benchmarks.clock import REPEATS, processes, python, seconds_from_nothing
+from fluidry.studies.benchmarks.reuse import reuse
 from fluidry.studies.design.optimization import optimize, read_requirement
 from fluidry.studies.design.sweeps import sweep
 from fluidry.studies.design.weather_stations import pvlib
 from fluidry.studies.validation.comparison import Check
 
-_POINTS, _BASELINE_POINTS, _REPEATS = 10_000, 50, 3
+_POINTS, _BASELINE_POINTS = 10_000, 50
 _SWEEPS = {
     "four-stage": {"air.temperature": "313:353:100 K", "air.flow": "40:80:100 kg/h"},
     "wall-heated": {"dryer.wall_temperature": "313:333:100 K", "air.velocity": "1.01:1.5:100 m/s"},
@@ -47,26 +46,6 @@ _SPEC_AND_SUN = (
 )
 
 
-def _seconds(work: Callable[[], Any]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
-
-
-def _python(*arguments: str) -> str:
-    return subprocess.run([sys.executable, *arguments], check=True, capture_output=True, text=True).stdout
-
-
-def _processes(*commands: Sequence[str]) -> list[float]:
-    """The best time of each whole process, taken in turn so that all meet the same conditions."""
-    rounds = [[_seconds(partial(_python, *command)) for command in commands] for _ in range(_REPEATS)]
-    return list(np.min(rounds, axis=0))
-
-
-def one_run(case: str) -> float:
-    return _processes(("-m", "fluidry", "run", case))[0]
-
-
 def pounce() -> Any:
     """An independent solver, reached through an NL file as is usual with Pyomo."""
     try:
@@ -80,11 +59,12 @@ def pounce() -> Any:
 
 def _against_pounce(name: str, least: float | None) -> list[Check]:
     solver, vary, tables = pounce(), _SWEEPS[name], []
-    ours = _seconds(lambda: tables.append(sweep(name, vary).table)) / _POINTS
+    ours = seconds_from_nothing(lambda: tables.append(sweep(name, vary).table)) / _POINTS
     rows = tables[0].iloc[_POINTS // 2 :][: _BASELINE_POINTS + 1]  # neighbours on the grid
     case = load_case(name).with_numbers(rows.iloc[0][list(vary)].to_dict())
-    simulator = make_simulator(case)
-    model, times, differences = run_case(case, simulator).model, [], []
+    simulator = compile_case(case)  # not a kept one, since POUNCE changes its Pyomo model
+    simulator.model.load(simulator.cold_start(simulator.base), simulator.base)
+    model, times, differences = simulator.flowsheet.model, [], []
     for _, row in rows.iloc[1:].iterrows():
         simulator.model.load_parameters(
             simulator.points(simulator.base, list(vary), row[list(vary)].to_numpy(float)[None])[0]
@@ -103,11 +83,11 @@ def _against_pounce(name: str, least: float | None) -> list[Check]:
 
 
 def _sweeps() -> list[Check]:
-    return _against_pounce("four-stage", 100) + _against_pounce("wall-heated", None)
+    return _against_pounce("four-stage", 300) + _against_pounce("wall-heated", None)
 
 
 def _start() -> list[Check]:
-    idaes, run, help_ = _processes(
+    idaes, run, help_ = processes(
         ("-c", "import idaes.core"), ("-m", "fluidry", "run", "four-stage"), ("-m", "fluidry", "--help")
     )
     return [
@@ -120,14 +100,14 @@ def _start() -> list[Check]:
 def _scaling() -> list[Check]:
     def cost(stages: int) -> float:
         return min(
-            _seconds(lambda: run_case(load_case("four-stage", {"dryer.stages": stages})))
-            for _ in range(_REPEATS)
+            seconds_from_nothing(lambda: run_case(load_case("four-stage", {"dryer.stages": stages})))
+            for _ in range(REPEATS)
         )
 
     checks = [Check("40 stages against 4: build, compile and solve", cost(40) / cost(4), 15, "times")]
     if os.name == "posix":  # peak memory comes from the resource module
         (few, _), (many, peak) = (
-            map(float, _python("-c", _PEAK_MEMORY, str(count)).split()) for count in (_POINTS, 10 * _POINTS)
+            map(float, python("-c", _PEAK_MEMORY, str(count)).split()) for count in (_POINTS, 10 * _POINTS)
         )
         checks += [
             Check("100,000 points against 10,000", many / few, 12, "times"),
@@ -137,7 +117,11 @@ def _scaling() -> list[Check]:
 
 
 def _optimization() -> list[Check]:
-    run, search = _processes(("-m", "fluidry", "run", "design"), ("-m", "fluidry", "optimize", "design"))
+    idaes, run, search = processes(
+        ("-c", "import idaes.core"),
+        ("-m", "fluidry", "run", "design"),
+        ("-m", "fluidry", "optimize", "design"),
+    )
     case, best = load_case("design"), optimize("design")
     table = sweep(case, case.optimize["vary"], samples=5000).table
     window = {limit.name for limit in make_simulator(case).verdicts.limits if limit.severity == "window"}
@@ -145,6 +129,7 @@ def _optimization() -> list[Check]:
     for wanted in map(read_requirement, case.optimize["constraints"]):
         table = table[wanted.sign * (table[wanted.result] - wanted.bound) >= 0]
     return [
+        Check("fluidry optimize design, against import idaes.core", search / idaes, 4, "times"),
         Check("fluidry optimize design, against one fluidry run of it", search / run, 5, "times"),
         Check("Feasible points in a sample of 5,000", len(table), 1, at_least=True),
         Check(
@@ -158,7 +143,7 @@ def _optimization() -> list[Check]:
 
 
 def _spouted() -> list[Check]:
-    one, every = _processes(("-m", "fluidry", "run", "spouted-batch"), ("-c", _ALL_SPOUTED_ROWS))
+    one, every = processes(("-m", "fluidry", "run", "spouted-batch"), ("-c", _ALL_SPOUTED_ROWS))
     return [Check("All 436 spouted runs, against one fluidry run spouted-batch", every / one, 20, "times")]
 
 
@@ -167,7 +152,7 @@ def _season() -> list[Check]:
     checks = []
     for name, settings, most in (("", (), 8), (" with a spec and a collector", _SPEC_AND_SUN, None)):
         case = ("husk-plant", *(word for setting in settings for word in ("--set", setting)))
-        one, every = _processes(("-m", "fluidry", "run", *case), ("-m", "fluidry", "season", *case, *year))
+        one, every = processes(("-m", "fluidry", "run", *case), ("-m", "fluidry", "season", *case, *year))
         checks.append(
             Check(f"8,760 hours of husk-plant{name}, against one run of it", every / one, most, "times")
         )
@@ -176,6 +161,7 @@ def _season() -> list[Check]:
 
 TIMINGS = {
     "sweep": _sweeps,
+    "reuse": reuse,
     "start": _start,
     "scaling": _scaling,
     "optimize": _optimization,
