@@ -150,7 +150,7 @@ _INDEXED = re.compile(r"(.+?)\[(\d+|\*)\]")
 
 def split_index(name: str) -> tuple[str, str | None]:
     """ "moisture[2]" as ("moisture", "2")."""
-    match = _INDEXED.fullmatch(name)
+    match = _INDEXED.fullmatch(name) if name.endswith("]") else None
     return (match[1], match[2]) if match else (name, None)
 
 

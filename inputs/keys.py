@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from fluidry.inputs import quantities
 from fluidry.inputs.errors import InputError, unknown
+
+_LONGEST_REMEMBERED = 100  # characters
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,8 @@ class Key:
     def read(self, name: str, value: Any) -> Any:
         """The value in SI, or an error that names the key, the value and what is allowed."""
         try:
-            return self._read(value)
+            short_text = type(value) is str and len(value) <= _LONGEST_REMEMBERED
+            return _read_text(self, value) if short_text else self._read(value)
         except InputError as error:
             raise InputError(f"{name} = {value!r}: {error}") from None
 
@@ -80,6 +84,12 @@ class Key:
         if self.kind == "count" and not number.is_integer():
             raise InputError("it must be a whole number")
         return number
+
+
+@lru_cache(maxsize=1024)
+def _read_text(key: Key, text: str) -> Any:
+    """From one case to the next, most texts are the same: the defaults, the material and the file."""
+    return key._read(text)
 
 
 def number_key(

@@ -1,5 +1,6 @@
 """Many sparse linear systems of one pattern, factorised together."""
 
+import copy
 from functools import cached_property
 from typing import Any
 
@@ -9,12 +10,15 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+_FEW_POINTS = 2  # for so few, SciPy takes longer to check a new matrix than to factorise it
+
 
 class Pattern:
     """Where the entries of a square Jacobian stand."""
 
     def __init__(self, rows: NDArray[Any], columns: NDArray[Any], size: int) -> None:
         self.rows, self.columns, self.size = rows, columns, size
+        self._blanks: dict[int, Any] = {}
 
     @cached_property
     def row_sums(self) -> Any:
@@ -38,6 +42,21 @@ class Pattern:
         """The order of the entries in compressed-column form, and where each column ends, once in place."""
         columns = self.places[self.columns]
         return np.lexsort((self.rows, columns)), np.bincount(columns, minlength=self.size).cumsum()
+
+    def matrix(self, entries: NDArray[Any]) -> Any:
+        """One block on the diagonal for each row of entries, with its columns in their `places`."""
+        (order, ends), count = self.by_column, len(entries)
+        if (blank := self._blanks.get(count)) is None:
+            copies = np.arange(count)[:, None]
+            rows = (self.rows[order] + self.size * copies).ravel().astype(np.intc)
+            starts = np.append(0, ends + len(order) * copies).astype(np.intc)
+            blank = sparse.csc_array((np.empty(len(rows)), rows, starts), shape=(len(starts) - 1,) * 2)
+            blank.has_canonical_format = True
+            if count <= _FEW_POINTS:
+                self._blanks[count] = blank
+        matrix = copy.copy(blank)
+        matrix.data = entries[:, order].ravel()
+        return matrix
 
     @cached_property
     def blocks(self) -> list[tuple[NDArray[Any], NDArray[Any]]]:
@@ -68,12 +87,7 @@ class BatchLU:
     def _factorize(self, points: NDArray[Any], entries: NDArray[Any]) -> None:
         if not len(points):
             return
-        pattern = self._pattern
-        (order, ends), copies = pattern.by_column, np.arange(len(points))[:, None]
-        rows = (pattern.rows[order] + pattern.size * copies).ravel().astype(np.intc)
-        starts = np.append(0, ends + len(order) * copies).astype(np.intc)
-        matrix = sparse.csc_array((entries[:, order].ravel(), rows, starts), shape=(len(starts) - 1,) * 2)
-        matrix.has_canonical_format = True
+        matrix = self._pattern.matrix(entries)
         try:
             self._factors.append((points, splu(matrix, "NATURAL", panel_size=1, relax=1)))
         except RuntimeError:
@@ -83,10 +97,15 @@ class BatchLU:
                 self._factorize(points[half:], entries[half:])
 
     def solve(self, right: NDArray[Any]) -> NDArray[Any]:
+        if len(self._factors) == 1 and len(self._factors[0][0]) == len(right):
+            return self._solve(self._factors[0][1], right / self.row_scale) * self._scale
         solution = np.full(right.shape, np.nan)
         for points, factors in self._factors:
-            scaled = right[points] / self.row_scale[points]
-            finite = np.isfinite(scaled).all(axis=1, keepdims=True)
-            found = factors.solve(np.where(finite, scaled, 0.0).ravel()).reshape(scaled.shape)
-            solution[points] = np.where(finite, found[:, self._pattern.places], np.nan)
+            solution[points] = self._solve(factors, right[points] / self.row_scale[points])
         return solution * self._scale
+
+    def _solve(self, factors: Any, scaled: NDArray[Any]) -> NDArray[Any]:
+        if np.isfinite(scaled).all():
+            return np.take(factors.solve(scaled.ravel()).reshape(scaled.shape), self._pattern.places, axis=1)
+        finite = np.isfinite(scaled).all(axis=1, keepdims=True)
+        return np.where(finite, self._solve(factors, np.where(finite, scaled, 0.0)), np.nan)

@@ -18,7 +18,7 @@ _CHORD_CONTRACTION = 0.1  # old factors are reused while each step shrinks this 
 
 
 def _advance(system: Equations, x: Array, step: Array) -> Array:
-    return np.clip(x + step, x - _TO_BOUND * (x - system.lower), x + _TO_BOUND * (system.upper - x))
+    return (x + step).clip(x - _TO_BOUND * (x - system.lower), x + _TO_BOUND * (system.upper - x))
 
 
 class _Iteration:
@@ -33,7 +33,7 @@ class _Iteration:
         self.size = self._norm(self.step)
 
     def _norm(self, step: Array) -> Array:
-        return np.linalg.norm(step / self.scale, axis=1)
+        return np.sqrt(np.square(step / self.scale).sum(axis=1))
 
     def solved(self) -> Array:
         error = (abs(self.residual) / self.factors.row_scale).max(axis=1)

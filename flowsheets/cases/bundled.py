@@ -1,6 +1,7 @@
 """The cases that come with the package. Light to import, so that listing them is quick."""
 
 import tomllib
+from functools import cache
 from pathlib import Path
 
 from fluidry.inputs.errors import unknown
@@ -8,8 +9,13 @@ from fluidry.inputs.errors import unknown
 _FOLDER = Path(__file__).parent / "examples"
 
 
+@cache
+def _names() -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in _FOLDER.glob("*.toml")))
+
+
 def example_names() -> list[str]:
-    return sorted(path.stem for path in _FOLDER.glob("*.toml"))
+    return list(_names())
 
 
 def example_path(name: str) -> Path:

@@ -35,6 +35,7 @@ from fluidry.properties.materials import MATERIAL_KEYS, RATE_KEYS, material_path
 _MATERIAL_KEYS = {f"material.{name}": key for name, key in MATERIAL_KEYS.items()}
 ALL_KEYS = CASE_KEYS | _MATERIAL_KEYS
 _WHOLE_TABLES = ("optimize.vary", *_MATERIAL_KEYS)  # their own keys are not case keys
+_RIVALS = {key: group for group in reversed(ALTERNATIVES) for key in group}
 _UNCERTAINTY = "material.rate_uncertainty"
 IN_BUSHELS = ("feed.dry_flow", "feed.wet_flow", "batch.wet_mass")
 OPTIMIZE_KEYS = ("minimize", "maximize", "vary", "constraints")
@@ -66,7 +67,7 @@ def flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
 
 
 def _rivals(key: str) -> tuple[str, ...]:
-    return next((group for group in ALTERNATIVES if key in group), (key,))
+    return _RIVALS.get(key, (key,))
 
 
 def _read(name: str, value: Any) -> Any:
