@@ -68,6 +68,8 @@ class Simulator:
     numbers of any of them. Only `guarded` code may use its values, after it has loaded its own.
     """
 
+    _WEIGHT = 1  # of a node, in `size`
+
     def __init__(self, case: Case) -> None:
         self.case = case
         self.flowsheet = Flowsheet(case)
@@ -102,7 +104,7 @@ class Simulator:
     @property
     def size(self) -> int:
         """The nodes of the expressions compiled so far. Its memory is about in proportion."""
-        return len(self.model.translator)
+        return self._WEIGHT * len(self.model.translator)
 
     def _compile(self) -> CompiledModel:
         return CompiledModel(self.flowsheet.model)

@@ -9,7 +9,7 @@ from fluidry.flowsheets.solving.specs import SpecSimulator
 from fluidry.flowsheets.solving.transient import TransientSimulator
 from fluidry.solver import guarded, interruptions
 
-_MOST_NODES = 400_000  # about 0.3 GB
+_MOST_NODES = 400_000  # about 0.4 GB
 
 
 @guarded

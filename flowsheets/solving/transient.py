@@ -56,6 +56,7 @@ class TransientSimulator(Simulator):
 
     #: Relative, for the integrator.
     tolerance = 1e-8
+    _WEIGHT = 4  # the integrators hold their own copies of the equations, and of their derivatives
 
     def _compile(self) -> CompiledModel:
         sheet, case = self.flowsheet, self.case
