@@ -1,5 +1,7 @@
 """The compiled models that a process keeps, by structure and within bounded memory."""
 
+import atexit
+import gc
 from collections import OrderedDict
 from collections.abc import Hashable
 
@@ -27,6 +29,7 @@ class Store:
         self.limit = limit
         self._kept: OrderedDict[Hashable, Simulator] = OrderedDict()
         self._interruptions = interruptions()
+        self._dropped = 0  # the size of the models dropped since the last collection
 
     @guarded
     def simulator(self, case: Case) -> Simulator:
@@ -34,6 +37,10 @@ class Store:
             self.clear()
         structure = case.structure()
         if (kept := self._kept.get(structure)) is None:
+            # A Pyomo model is full of cycles, so a tuned collector may leave it for long.
+            if self._dropped > self.limit / 2:
+                self._dropped = 0
+                gc.collect()
             kept = self._kept[structure] = compile_case(case)
             kept.on_growth = self._trim
             self._trim()
@@ -49,14 +56,17 @@ class Store:
     def _trim(self) -> None:
         # One that could never fit must not push out the others.
         for structure in [structure for structure, kept in self._kept.items() if kept.size > self.limit]:
-            del self._kept[structure]
+            self._dropped += self._kept.pop(structure).size
         while self.size > self.limit:
-            self._kept.popitem(last=False)
+            self._dropped += self._kept.popitem(last=False)[1].size
 
     @guarded
     def clear(self) -> None:
+        self._dropped += self.size
         self._kept.clear()
         self._interruptions = interruptions()
 
 
 STORE = Store()
+# Python's last collections would otherwise read every kept model several times before freeing it.
+atexit.register(STORE._kept.clear)

@@ -241,11 +241,15 @@ def test_the_store_is_bounded_by_size(builds):
     store.limit = int(2.5 * store.size)
     dropped = weakref.ref(store.simulator(second).flowsheet.model)
     big = first.updated({"dryer.stages": 5})
-    for case in (first, third, big, first, third):
-        store.simulator(case)
-        assert 0 < store.size <= store.limit
-    gc.collect()
-    assert builds == [first, second, third, big] and dropped() is None
+    gc.disable()
+    try:
+        for case in (first, third, big, first, third):
+            store.simulator(case)
+            assert 0 < store.size <= store.limit
+        store.simulator(second)
+    finally:
+        gc.enable()
+    assert builds == [first, second, third, big, second] and dropped() is None
 
 
 def test_a_model_that_outgrows_the_store_is_dropped():
