@@ -1,4 +1,5 @@
 import functools
+import gc
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,17 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_collection_finish():
+    """As the command line does, so that the collector does not keep rereading IDAES and each new model."""
+    gc.freeze()
+    gc.set_threshold(100_000)
+
+
+def pytest_sessionfinish():
+    """Freeing the models one by one takes so long that xdist interrupts its worker."""
+    gc.freeze()
+
+
 @pytest.fixture(scope="session")
 def solved():
     """A bundled case, solved once for all the tests that only read it."""
@@ -23,6 +35,7 @@ def solved():
 def cli(tmp_path, monkeypatch):
     """Runs the command line in an empty folder. An exception that escapes it fails the test."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(gc, "freeze", lambda: None)  # or the models kept at each call could never be freed
     return lambda *arguments: CliRunner().invoke(
         main, [str(item) for item in arguments], catch_exceptions=False
     )

@@ -12,6 +12,7 @@ import pyomo.environ as pyo
 import pytest
 
 import fluidry
+from fluidry.flowsheets.solving.store import STORE
 from fluidry.solver import get_solver, guarded
 from fluidry.solver.guard import muted_errors
 
@@ -98,6 +99,7 @@ def small_optimisation():
     ],
 )
 def test_a_ctrl_c_that_casadi_mishandles_still_arrives(monkeypatch, mishandle, inside, work):
+    STORE.clear()  # a kept model would need none of these
     real = getattr(ca, inside)
     monkeypatch.setattr(ca, inside, lambda *arguments: mishandle() or real(*arguments))
     with pytest.raises(KeyboardInterrupt):
@@ -105,6 +107,7 @@ def test_a_ctrl_c_that_casadi_mishandles_still_arrives(monkeypatch, mishandle, i
 
 
 def test_a_sweep_takes_a_disguised_ctrl_c_for_an_interruption(monkeypatch):
+    STORE.clear()
     monkeypatch.setattr(ca, "integrator", lambda *_: disguised())
     found = fluidry.sweep("batch", {"air.temperature": "50,60 degC"})
     assert found.interrupted and set(found.table["status"]) == {"not run"}
