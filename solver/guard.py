@@ -35,6 +35,10 @@ if hasattr(os, "register_at_fork"):  # the thread that holds the lock does not e
 _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
 
 
+class _Stopped(KeyboardInterrupt):
+    """It comes only at the start of a call, as an ordinary error might, and so leaves nothing half done."""
+
+
 @contextmanager
 def stopped_by(event: threading.Event) -> Iterator[None]:
     """Ctrl-C for a thread, which no signal reaches. Once the event is set, `guarded` calls raise it."""
@@ -73,7 +77,7 @@ def guarded(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Re
     def call(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
         with _turn.lock:
             if (stop := _stop.get()) is not None and stop.is_set():
-                raise KeyboardInterrupt
+                raise _Stopped
             outer, handler = _turn.raised, None
             raised = [] if outer is None else outer
             try:
@@ -85,7 +89,7 @@ def guarded(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Re
                         _watch(raised, handler)
                 return function(*arguments, **keywords)
             except BaseException as error:
-                _turn.interruptions += not isinstance(error, Exception)
+                _turn.interruptions += not isinstance(error, Exception | _Stopped)
                 raise
             finally:
                 _turn.raised = outer

@@ -6,6 +6,7 @@ import json
 import os
 import subprocess
 import sys
+import threading
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -21,6 +22,7 @@ from fluidry.flowsheets.building.builder import Flowsheet
 from fluidry.flowsheets.solving.pool import make_simulator
 from fluidry.flowsheets.solving.simulator import Simulator
 from fluidry.flowsheets.solving.store import STORE, Store
+from fluidry.solver.guard import stopped_by
 from fluidry.studies.design.weather_stations import pvlib
 
 from .histories import answer, family, random_family, shuffled_answers
@@ -231,6 +233,14 @@ def test_a_solve_that_is_cut_short_spoils_no_later_one(error, monkeypatch):
         patch.setattr(Flowsheet, "estimate", spoil)
         fluidry.simulate("single-stage", HOTTER)
     assert answer(fluidry.simulate, "single-stage") == expected
+
+
+def test_a_thread_that_is_stopped_keeps_the_models(builds, monkeypatch):
+    expected, stop = answer(fluidry.simulate, "single-stage"), threading.Event()
+    with monkeypatch.context() as patch, stopped_by(stop), pytest.raises(KeyboardInterrupt):
+        patch.setattr(Flowsheet, "estimate", lambda _: stop.set())
+        fluidry.simulate("single-stage", HOTTER)
+    assert answer(fluidry.simulate, "single-stage") == expected and len(builds) == 1
 
 
 def test_the_store_is_bounded_by_size(builds):
