@@ -19,11 +19,13 @@ class _Turn:
     """Which thread is inside, and what its Ctrl-C handler has raised."""
 
     def __init__(self) -> None:
-        self.reset()
-
-    def reset(self) -> None:
         self.lock = threading.RLock()
         self.raised: list[BaseException] | None = None  # None while nobody is inside
+        self.interruptions = 0
+
+    def reset(self) -> None:
+        self.interruptions += self.raised is not None
+        self.lock, self.raised = threading.RLock(), None
 
 
 _turn = _Turn()
@@ -31,6 +33,10 @@ if hasattr(os, "register_at_fork"):  # the thread that holds the lock does not e
     os.register_at_fork(after_in_child=_turn.reset)
 
 _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
+
+
+class _Stopped(KeyboardInterrupt):
+    """It comes only at the start of a call, as an ordinary error might, and so leaves nothing half done."""
 
 
 @contextmanager
@@ -41,6 +47,11 @@ def stopped_by(event: threading.Event) -> Iterator[None]:
         yield
     finally:
         _stop.reset(token)
+
+
+def interruptions() -> int:
+    """Rises whenever `guarded` work is cut short, which may leave what it was changing half done."""
+    return _turn.interruptions
 
 
 def _watch(raised: list[BaseException], handler: Callable[..., Any]) -> None:
@@ -66,7 +77,7 @@ def guarded(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Re
     def call(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
         with _turn.lock:
             if (stop := _stop.get()) is not None and stop.is_set():
-                raise KeyboardInterrupt
+                raise _Stopped
             outer, handler = _turn.raised, None
             raised = [] if outer is None else outer
             try:
@@ -77,11 +88,15 @@ def guarded(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Re
                     if callable(handler):
                         _watch(raised, handler)
                 return function(*arguments, **keywords)
+            except BaseException as error:
+                _turn.interruptions += not isinstance(error, Exception | _Stopped)
+                raise
             finally:
                 _turn.raised = outer
                 if callable(handler):
                     signal.signal(signal.SIGINT, handler)
                 if raised:
+                    _turn.interruptions += 1
                     raise raised[0] from None
 
     return call
