@@ -47,7 +47,8 @@ def validate(names: Sequence[str], refit: str | None) -> Any:
 def benchmark(names: Sequence[str], cases: int, seed: int, workers: int) -> Any:
     """Measure speed and convergence on this machine. All of it takes about half an hour.
 
-    NAMES chooses among: sweep, start, scaling, optimize, spouted, season, size, convergence.
+    NAMES chooses among: sweep, reuse, start, scaling, optimize, spouted, season, batch, slider, size,
+    convergence.
     """
     with loading():
         from fluidry.views.benchmarks import benchmark as measure

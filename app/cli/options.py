@@ -1,5 +1,6 @@
 """What the commands share: their options, their output, and their exit status."""
 
+import atexit
 import contextlib
 import functools
 import gc
@@ -165,6 +166,7 @@ def loading() -> Iterator[None]:
         gc.freeze()
         gc.set_threshold(100_000)  # so do those of a model
         gc.enable()
+        atexit.register(gc.freeze)  # and freeing them one by one at the end takes a second
 
 
 def presents(

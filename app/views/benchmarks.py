@@ -19,6 +19,7 @@ class Benchmark(View, benchmarks.Benchmark):
         blocks: list[Block] = [
             Line(f"Benchmark: {self.machine}", "title"),
             *(checks_grid(checks) for checks in self.checks.values()),
+            *(Line(reason, "warning") for reason in self.skipped),
         ]
         if self.cases is not None:
             reasons = self.cases["reason"][self.cases["status"] == INFEASIBLE].str.replace(

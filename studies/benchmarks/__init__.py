@@ -12,10 +12,12 @@ import pandas as pd
 from fluidry.flowsheets.solving.simulator import FAILED, INFEASIBLE, SOLVED
 from fluidry.inputs.errors import unknown
 from fluidry.inputs.json_types import plain
+from fluidry.studies.benchmarks import browser
 from fluidry.studies.benchmarks.batch_speed import batch_sweeps
 from fluidry.studies.benchmarks.clock import one_run
 from fluidry.studies.benchmarks.convergence import UNPHYSICAL, convergence_study
 from fluidry.studies.benchmarks.duties import DESIGNED, REFUSED, WRONG, duty_study
+from fluidry.studies.benchmarks.slider import slider
 from fluidry.studies.benchmarks.speed import TIMINGS
 from fluidry.studies.benchmarks.speed import pounce as pounce
 from fluidry.studies.design.sweeps import Progress
@@ -53,7 +55,7 @@ def _sizing(study: pd.DataFrame) -> list[Check]:
     ]
 
 
-_TIMINGS = TIMINGS | {"batch": batch_sweeps}
+_TIMINGS = TIMINGS | {"batch": batch_sweeps, "slider": slider}
 _NAMES, _DUTIES = (*_TIMINGS, "size", "convergence"), 60
 
 
@@ -65,6 +67,8 @@ class Benchmark:
     cases: pd.DataFrame | None = None
     #: The duties put to `size`.
     duties: pd.DataFrame | None = None
+    #: Why any benchmark was left out.
+    skipped: list[str] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         checks = {
@@ -74,7 +78,13 @@ class Benchmark:
         unsolved = None if self.cases is None else self.cases[self.cases["status"] != SOLVED].reset_index()
         return dict(
             plain(
-                {"machine": self.machine, "checks": checks, "unsolved_cases": unsolved, "duties": self.duties}
+                {
+                    "machine": self.machine,
+                    "checks": checks,
+                    "unsolved_cases": unsolved,
+                    "duties": self.duties,
+                    "skipped": self.skipped,
+                }
             )
         )
 
@@ -95,7 +105,9 @@ def benchmark(
         f"{platform.python_version()}"
     )
     for name in names or _NAMES:
-        if name in _TIMINGS:
+        if name == "slider" and not names and (reason := browser.lacking()):
+            found.skipped.append(f"slider was not measured, because {reason}")
+        elif name in _TIMINGS:
             found.checks[name] = _TIMINGS[name]()
         elif name == "size":
             found.duties = duty_study(min(cases, _DUTIES), seed, executor, progress)

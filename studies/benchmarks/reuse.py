@@ -20,7 +20,16 @@ def _simulate(name: str, overrides: dict[str, object]) -> None:
     run_case(load_case(name, overrides))
 
 
-def _first_and_repeated(name: str) -> tuple[float, float]:
+def steady_names() -> list[str]:
+    return [name for name in example_names() if "steady" in load_case(name).features]
+
+
+def first_simulate(name: str) -> float:
+    """The best of several, so that it is not lengthened by what a process does only once."""
+    return min(seconds_from_nothing(partial(_simulate, name, {})) for _ in range(REPEATS))
+
+
+def _repeated(name: str) -> float:
     case = load_case(name)
     changes: list[dict[str, object]] = [
         {
@@ -29,18 +38,15 @@ def _first_and_repeated(name: str) -> tuple[float, float]:
         }
         for call in range(1, _FURTHER_CALLS + 1)
     ]
-    first = seconds_from_nothing(partial(_simulate, name, {}))
-    return first, float(np.median([seconds(partial(_simulate, name, change)) for change in changes]))
+    return float(np.median([seconds(partial(_simulate, name, change)) for change in changes]))
 
 
 def reuse() -> list[Check]:
     checks = []
-    for name in example_names():
-        if "steady" in load_case(name).features:
-            # The best of several, so that no first is lengthened by what a process does only once.
-            first, again = np.min([_first_and_repeated(name) for _ in range(REPEATS)], axis=0)
-            checks += [
-                Check(f"{name}: a repeated simulate, with other numbers", 1000 * again, None, "ms"),
-                Check(f"{name}: the first, against that", first / again, 8, "times", at_least=True),
-            ]
+    for name in steady_names():
+        first, again = first_simulate(name), _repeated(name)
+        checks += [
+            Check(f"{name}: a repeated simulate, with other numbers", 1000 * again, None, "ms"),
+            Check(f"{name}: the first, against that", first / again, 8, "times", at_least=True),
+        ]
     return checks

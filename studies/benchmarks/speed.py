@@ -9,7 +9,6 @@ import numpy as np
 from pyomo.environ import SolverFactory, check_optimal_termination, value
 
 from fluidry.flowsheets.cases.case import load_case
-from fluidry.flowsheets.solving.pool import make_simulator
 from fluidry.flowsheets.solving.result import run_case
 from fluidry.flowsheets.solving.store import compile_case
 from fluidry.inputs.errors import InputError, NoSolutionError
@@ -123,9 +122,8 @@ def _optimization() -> list[Check]:
         ("-m", "fluidry", "optimize", "design"),
     )
     case, best = load_case("design"), optimize("design")
-    table = sweep(case, case.optimize["vary"], samples=5000).table
-    window = {limit.name for limit in make_simulator(case).verdicts.limits if limit.severity == "window"}
-    table = table[[window.isdisjoint(names.split(", ")) for names in table["warnings"]]]
+    sample = sweep(case, case.optimize["vary"], samples=5000)
+    table = sample.table[[not names for names in sample.outside_the_window()]]
     for wanted in map(read_requirement, case.optimize["constraints"]):
         table = table[wanted.sign * (table[wanted.result] - wanted.bound) >= 0]
     return [

@@ -13,12 +13,10 @@ import pytest
 
 import fluidry
 from fluidry.flowsheets.cases.bundled import example_path
-from fluidry.studies.benchmarks.browser import chromium, lacking, workbench
+from fluidry.studies.benchmarks.browser import AT_REST, chromium, lacking, workbench
 
 pytestmark = pytest.mark.skipif(bool(lacking()), reason=lacking())
 _PATIENCE = 20_000  # ms, on a busy machine
-_AT_REST = """() => ![...document.querySelectorAll('[data-state]:not([data-state=current]), .job')]
-    .some(element => element.offsetParent)"""
 
 
 class User:
@@ -66,7 +64,7 @@ class User:
         """Waits for the page to rest at this result."""
         self.expect(self.card("heat_input")).to_have_text(f"{result.summary['heat_input'] / 1000:.4g}")
         self.expect(self.card("cost_per_tonne")).to_have_text(f"{result.summary['cost_per_tonne']:.4g}")
-        self.page.wait_for_function(_AT_REST)
+        self.page.wait_for_function(AT_REST)
 
     def download(self, name, folder):
         with self.page.expect_download() as download:
@@ -372,7 +370,7 @@ def test_no_tab_needs_scrolling_sideways(user, width):
     user.start("husk-plant")
     for name in ("Dryer", "Start", "Tables", "Map", "Optimise", "Compare", "Laboratory"):
         panel = user.tab(name)
-        user.page.wait_for_function(_AT_REST)
+        user.page.wait_for_function(AT_REST)
         for part in (panel, user.page.locator("html"), user.page.locator(".scrolled")):
             assert part.evaluate("element => element.scrollWidth <= element.clientWidth"), name
 
