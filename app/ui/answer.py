@@ -2,9 +2,8 @@
 
 from html import escape
 
-from nicegui import ui
-
 from fluidry.inputs.unit_systems import displaying
+from fluidry.ui.direct import set_html
 from fluidry.ui.fields import display_of, label_of
 from fluidry.ui.widgets import box, live, with_props
 from fluidry.ui.workbench import Workbench
@@ -34,22 +33,22 @@ def _cards(result: RunResult) -> str:
 
 def show(bench: Workbench) -> None:
     with with_props(box("answer", "section"), aria_label="Answer") as strip:
-        cards = ui.html(sanitize=False).classes("cards")
-        messages = with_props(ui.html(sanitize=False).classes("messages"), role="status", tabindex=0)
+        cards = box("cards")
+        messages = with_props(box("messages"), role="status", tabindex=0)
 
     def update() -> None:
         if (answer := bench.answer) is None:
             return
         if answer.result is None:
-            cards.content = f'<p class="reason" role="alert">{escape(bench.said(answer.reason))}</p>'
-            messages.content = ""
+            set_html(cards, f'<p class="reason" role="alert">{escape(bench.said(answer.reason))}</p>')
+            set_html(messages, "")
             return
         with displaying(display_of(answer.question.draft, answer.question.units)):
-            cards.content = _cards(answer.result)
+            set_html(cards, _cards(answer.result))
         warnings = (f'<p class="warning">{escape(bench.said(text))}</p>' for text in answer.result.warnings)
         count = len(answer.result.warnings)
         counted = f'<p class="note">{count or "No"} warnings.</p>' * (count != 1)  # some may be out of view
-        messages.content = counted + "".join(warnings)
+        set_html(messages, counted + "".join(warnings))
 
     live(bench, strip, lambda: bench.answer.question if bench.answer else None)
     bench.answered.subscribe(update)

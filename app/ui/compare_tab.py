@@ -9,6 +9,7 @@ from nicegui import Event, ui
 from fluidry.flowsheets.cases.case import Case
 from fluidry.inputs.errors import InputError
 from fluidry.inputs.unit_systems import Display, displaying
+from fluidry.ui.direct import set_html
 from fluidry.ui.draft import Draft
 from fluidry.ui.widgets import box, button, download, note, on_commit, painted, text_input, with_props
 from fluidry.ui.workbench import Answer, Workbench
@@ -93,7 +94,7 @@ class CompareTab:
         button("Download the comparison", self._download)
 
     def show(self) -> None:
-        shelf, table = box("line"), ui.html().classes("blocks comparison")
+        shelf, table = box("line"), box("blocks")
 
         def update() -> None:
             with shelf.clear():
@@ -101,4 +102,4 @@ class CompareTab:
 
         self._changed.subscribe(update)
         update()
-        painted(self._bench, self.NAME, "", lambda html: table.set_content(html or ""))
+        painted(self._bench, self.NAME, "", lambda html: set_html(table, html or ""))

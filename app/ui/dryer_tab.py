@@ -5,6 +5,7 @@ from typing import NamedTuple
 from nicegui import ui
 
 from fluidry.plots import diagram_svg, run_charts
+from fluidry.ui.direct import set_html, set_options
 from fluidry.ui.echarts import Options, options_of
 from fluidry.ui.widgets import box, painted, with_props
 from fluidry.ui.workbench import Answer, Workbench
@@ -50,17 +51,17 @@ class DryerTab:
         bench.painters[self.NAME] = _pictures
 
     def show(self) -> None:
-        flowsheet, shelf = ui.html(sanitize=False).classes("flowsheet"), box("charts")
+        flowsheet, shelf = box("flowsheet"), box("charts")
         charts: dict[str, ui.echart] = {}
 
         def paint(pictures: _Pictures | None) -> None:
-            flowsheet.content = pictures.flowsheet if pictures else ""
+            set_html(flowsheet, pictures.flowsheet if pictures else "")
             shelf.set_visibility(pictures is not None)
             if pictures is None:
                 return
             if _outline(pictures.charts) == _outline({name: chart.options for name, chart in charts.items()}):
                 for name, chart in charts.items():
-                    chart.props["options"] = pictures.charts[name]
+                    set_options(chart, pictures.charts[name])
                 return
             charts.clear()
             with shelf.clear():
@@ -84,5 +85,5 @@ class TablesTab:
         bench.painters[self.NAME] = _tables
 
     def show(self) -> None:
-        tables = ui.html().classes("blocks")
-        painted(self._bench, self.NAME, "", lambda html: tables.set_content(html or ""))
+        tables = box("blocks")
+        painted(self._bench, self.NAME, "", lambda html: set_html(tables, html or ""))

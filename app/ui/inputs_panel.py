@@ -66,12 +66,13 @@ class InputsPanel:
         if event.value in self._homes:
             if home := self._homes[event.value]:
                 self._folds[home].open()
-            self._rows[event.value].focus()
+            # Once its fold is open, and this list has let go of the focus.
+            ui.run_javascript(f"setTimeout(() => getElement({self._rows[event.value].id}).focus(), 300)")
             self._finder.value = None
 
     def _start_again(self) -> None:
         for name in list(self._rows):
-            self._rows.pop(name).element.delete()
+            self._rows.pop(name).delete()
         self._homes.clear()
         self._update()
         self._offer_specs()
@@ -93,7 +94,7 @@ class InputsPanel:
             self._finder.set_options({name: f"{label_of(name)} ({name})" for name in homes})
         self._homes = homes
         for name in self._rows.keys() - homes.keys():
-            self._rows.pop(name).element.delete()
+            self._rows.pop(name).delete()
         for row in self._rows.values():
             row.refresh()
         for fold, expansion in self._folds.items():
@@ -111,7 +112,7 @@ class InputsPanel:
             if name not in self._rows:
                 with self._shelves[home]:
                     self._rows[name] = FieldRow(self._bench, name)
-                self._rows[name].element.move(target_index=place)
+                self._rows[name].move(target_index=place)
 
     def _offer_specs(self) -> None:
         answer = self._bench.answer

@@ -8,6 +8,7 @@ from nicegui import ui
 from fluidry.flowsheets.result_keys import SUMMARY
 from fluidry.inputs.errors import InputError
 from fluidry.plots.labels import label
+from fluidry.ui.direct import set_options, set_state
 from fluidry.ui.fields import variable_keys
 from fluidry.ui.jobs import Job
 from fluidry.ui.key_rows import ENDS, Row, key_row, near, usual_keys
@@ -112,11 +113,8 @@ class MapTab:
             if found:
                 holds = found.holds_for(bench.draft, bench.units)
                 cell = found.cell_of(bench.draft) if holds else None
-                with_props(frame, data_state=CURRENT if holds else LATE)
-                if (marker := drawn["chart"].options["series"][-1])["data"] != (
-                    dots := [list(cell)] if cell else []
-                ):
-                    marker["data"] = dots
+                set_state(frame, CURRENT if holds else LATE)
+                set_options(drawn["chart"], found.marked(cell))
 
         self._job.changed.subscribe(update)
         bench.asked.subscribe(update)

@@ -14,11 +14,12 @@ from fluidry.inputs.errors import InputError
 from fluidry.inputs.quantities import show
 from fluidry.inputs.unit_systems import displaying, shown_kind
 from fluidry.plots.labels import label
+from fluidry.ui.direct import set_state
 from fluidry.ui.draft import Draft
 from fluidry.ui.fields import field_of, label_of, variable_keys
 from fluidry.ui.jobs import Job
 from fluidry.ui.key_rows import ENDS, Row, ends_of, key_rows, near, usual_keys
-from fluidry.ui.widgets import box, button, chooser, heading, job_bar, note, select, with_form, with_props
+from fluidry.ui.widgets import box, button, chooser, heading, job_bar, note, select, with_form
 from fluidry.ui.workbench import CURRENT, LATE, Workbench
 from fluidry.views.blocks import to_html
 from fluidry.views.optimum import Optimum, optimize
@@ -152,7 +153,7 @@ class OptimiseTab:
             if found and bench.question.tab == self.NAME:
                 holds = bench.draft in (found.asked, found.best)
                 changed.set_visibility(not holds)
-                with_props(text, data_state=CURRENT if holds else LATE)
+                set_state(text, CURRENT if holds else LATE)
                 with displaying(bench.display):
                     text.content = to_html(found.optimum.in_brief())
 

@@ -22,7 +22,8 @@ from fluidry.ui.widgets import box, button, download, select, with_props
 from fluidry.ui.workbench import Workbench
 from fluidry.views.run import simulate
 
-_STYLES = (Path(__file__).parent.parent / "views" / "blocks.css", Path(__file__).parent / "page.css")
+_HERE = Path(__file__).parent
+_STYLES = (_HERE.parent / "views" / "blocks.css", _HERE / "page.css")
 _UNITS = {"": "as written"} | {system: system if system == "metric" else system.upper() for system in SYSTEMS}
 
 
@@ -129,6 +130,7 @@ class Page:
     def show(self) -> None:
         for style in _STYLES:
             ui.add_css(style.read_text("utf-8"))
+        ui.add_head_html(f"<script>{(_HERE / 'direct.js').read_text('utf-8')}</script>")
         ui.colors(primary="#1f6fb2", negative="#b3261e")
         with box("top", "header"):
             self._show_header()

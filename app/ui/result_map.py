@@ -90,6 +90,11 @@ class ResultMap:
         across, up = (axis.place_of(draft, self.units) for axis in self.axes)
         return None if across is None or up is None else (across, up)
 
+    def marked(self, cell: tuple[int, int] | None) -> echarts.Options:
+        """Its options, with a dot on a cell."""
+        *layers, dots = self.options["series"]
+        return self.options | {"series": [*layers, dots | {"data": [list(cell)] if cell else []}]}
+
     def holds_for(self, draft: Draft, units: str | None) -> bool:
         """Whether the two differ in nothing but the inputs that are mapped."""
         if (

@@ -4,6 +4,7 @@ import contextlib
 import secrets
 import signal
 import socket
+import sys
 import tempfile
 import threading
 import webbrowser
@@ -22,6 +23,7 @@ from fluidry.ui.gate import LOOPBACK, Gate
 from fluidry.ui.page import Page
 
 _FIRST_CASE = "four-stage"
+_TURN = 0.001  # s that a solving thread may keep a message to the page waiting
 _RECONNECT = 10.0  # s; building a large model holds up the server's heartbeat
 
 
@@ -70,6 +72,7 @@ def serve(case: Case | None, port: int, browse: bool, announce: Callable[[str], 
             ws_per_message_deflate=False,
             timeout_graceful_shutdown=2,
         )
+        sys.setswitchinterval(_TURN)
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the folder is removed then too
         # A material's name is first tried as a file in the working folder.
         with contextlib.chdir(folder.path), contextlib.suppress(KeyboardInterrupt):

@@ -8,6 +8,7 @@ from nicegui import ui
 from nicegui.element import Element
 
 from fluidry.plots.common import Figure
+from fluidry.ui import direct
 from fluidry.ui.files import DRAWING
 from fluidry.ui.jobs import Job, in_thread, reason_of
 from fluidry.ui.workbench import LATE, Question, Workbench
@@ -86,7 +87,7 @@ def live(bench: Workbench, element: E, shown: Callable[[], Question | None], tab
 
     def mark() -> None:
         state = bench.state(shown()) if tab in (None, bench.question.tab) else LATE
-        with_props(element, data_state=state)
+        direct.set_state(element, state)
 
     bench.aged.subscribe(mark)
     mark()

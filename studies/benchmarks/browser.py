@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from playwright.sync_api import Browser
 
 #: Whether all that the page shows has caught up with its inputs.
-AT_REST = """() => ![...document.querySelectorAll('[data-state]:not([data-state=current]), .job')]
-    .some(element => element.offsetParent)"""
+AT_REST = """() => !waitingOptions.size
+    && ![...document.querySelectorAll('[data-state]:not([data-state=current]), .job')]
+        .some(element => element.offsetParent)"""
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
 
 

@@ -29,7 +29,7 @@ def _lag(page: "Page", name: str) -> float:
     page.get_by_role("button", name=name, exact=True).click()
     page.get_by_role("tabpanel", name="Dryer").wait_for()
     page.wait_for_function(AT_REST)
-    page.locator('.leading [data-key$="temperature"] .q-slider [tabindex="0"]').first.focus()
+    page.locator('.leading [data-key$="temperature"] [type="range"]').first.focus()
     lags = []
     for press in range(_PRESSES):
         page.wait_for_function(AT_REST)

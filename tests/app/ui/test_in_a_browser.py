@@ -124,12 +124,13 @@ def test_everything_follows_a_slider_while_it_is_held(user, tmp_path):
         page.get_by_role("figure", name=name) for name in ("Moisture", "Psychrometric", "Operating window")
     ]
     before = [part.inner_html() for part in parts]
-    thumb = user.field("air.temperature").locator(".q-slider__thumb").bounding_box()
-    x, y = thumb["x"] + thumb["width"] / 2, thumb["y"] + thumb["height"] / 2
+    slider = user.field("air.temperature").get_by_role("slider")
+    track = slider.bounding_box()
+    x, y = track["x"] + track["width"] / 2, track["y"] + track["height"] / 2
     page.mouse.move(x, y)
     page.mouse.down()
     page.mouse.move(x + 40, y, steps=20)
-    position = int(user.field("air.temperature").get_by_role("slider").get_attribute("aria-valuenow"))
+    position = int(slider.input_value())
     user.expect(user.box("air.temperature")).to_have_value(str(position))
     user.sees(result := fluidry.simulate("design", {"air.temperature": f"{position} degC"}))
     assert position > 110 and all(part.inner_html() != html for part, html in zip(parts, before, strict=True))
