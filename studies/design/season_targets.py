@@ -73,4 +73,5 @@ def wettest_allowed(case: Case, controls: list[Control], target: str | None) -> 
         )
     if target is not None:
         return float(key_of("feed.moisture").read("--target", target))
-    return None if held else case.values.get("specs.product_moisture.target")
+    given = (case.values.get(key) for key in ("specs.product_moisture.target", "limits.product_moisture"))
+    return None if held else next((moisture for moisture in given if moisture is not None), None)

@@ -63,6 +63,13 @@ def test_totals(sunny):
     assert 0 < totals["hours_off_target"] == 3 * (runs["product_moisture"] > 0.265).sum() < 12
 
 
+def test_the_case_s_own_limit_is_the_target(sunny):
+    limited = fluidry.season(
+        sunny[0].case, weather(step="3h"), overrides={"limits.product_moisture": "26.5 % db"}
+    )
+    assert limited.totals["hours_off_target"] == sunny[0].totals["hours_off_target"] > 0
+
+
 def test_it_pickles_prints_and_saves(sunny, tmp_path):
     found = pickle.loads(pickle.dumps(sunny[0]))
     assert "Totals over the 12 solved hours" in repr(found)
