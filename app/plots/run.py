@@ -3,8 +3,6 @@
 import math
 from typing import Any
 
-from matplotlib.ticker import FuncFormatter
-
 from fluidry.flowsheets.solving.result import Result
 from fluidry.inputs.quantities import digits, readable, show
 from fluidry.plots import run_charts
@@ -17,6 +15,7 @@ _MOST_TICKS = 8  # of stages, on a narrow panel
 
 
 def _draw(axis: Any, chart: Chart) -> None:
+    named = not chart.x_label  # then its places name themselves
     for series in chart.series:
         if series.base is not None:
             axis.bar(
@@ -24,7 +23,7 @@ def _draw(axis: Any, chart: Chart) -> None:
             )
             continue
         axis.plot(
-            series.x,
+            chart.places if named else series.x,
             series.y,
             color=series.colour,
             linestyle=series.line,
@@ -33,11 +32,12 @@ def _draw(axis: Any, chart: Chart) -> None:
             markersize=4 if series.line else 6,
             label=None if series.is_guide else series.label,
         )
+    if named:
+        axis.margins(x=0.2)
     axis.set(xlabel=chart.x_label, ylabel=chart.y_label, xlim=chart.x_span, ylim=chart.y_span)
-    if names := dict(enumerate(chart.places, 1)):
-        whole_ticks(axis, len(names))
+    if not named and chart.places:
+        whole_ticks(axis, len(chart.places))
         axis.locator_params(axis="x", nbins=_MOST_TICKS)
-        axis.xaxis.set_major_formatter(FuncFormatter(lambda place, _: names.get(place, "")))
 
 
 def _legend_above(axis: Any, left: float = 0) -> None:
