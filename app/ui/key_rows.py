@@ -10,7 +10,7 @@ from fluidry.flowsheets.result_keys import split_index
 from fluidry.inputs.errors import InputError
 from fluidry.ui.draft import Draft
 from fluidry.ui.fields import field_of, variable_keys
-from fluidry.ui.widgets import box, button, chooser, text_input, with_props
+from fluidry.ui.widgets import box, button, chooser, fill, kept, text_input, with_props
 
 Row = dict[str, Any]
 ENDS = {"low": "From", "high": "To"}
@@ -43,12 +43,15 @@ def key_row(
 ) -> None:
     """Choosing another name fills the boxes from `start`."""
 
-    def refill() -> None:
-        for field, text in zip(fields, map(start(row["name"]).get, boxes), strict=True):
-            field.value = text
+    def refill(event: Any) -> None:
+        if event.value:
+            values = start(event.value)
+            for key in boxes:
+                fill(row, key, values[key])
 
-    chooser(label, options, row, "name", refill).classes("grow")
-    fields = [text_input(text, row, key) for key, text in boxes.items()]
+    chooser(label, options, row, "name").classes("grow").on_value_change(refill)
+    for key, text in boxes.items():
+        kept(text_input(text), row, key)
 
 
 def key_rows(

@@ -20,8 +20,10 @@ from fluidry.ui.widgets import (
     button,
     download,
     drop_zone,
+    fill,
     heading,
     job_bar,
+    kept,
     note,
     on_commit,
     picture,
@@ -74,7 +76,8 @@ class LaboratoryTab:
             self._bench.folder.discard(path)
         self._file.paths = [self._bench.folder.keep(name, content) for name, content in files.items()]
         self._file.roles.clear()
-        self._file.texts.update(dict.fromkeys(HELP, ""))  # a unit given for one file would misread the next
+        for name in HELP:  # a unit given for one file would misread the next
+            fill(self._file.texts, name, "")
         self._job.outcome = None
         self._fit()
 
@@ -151,15 +154,19 @@ class LaboratoryTab:
                 names, shelf = note(), box("columns-read")
                 with box("line options"):
                     for name, help_ in HELP.items():
-                        field = on_commit(text_input(option_label(name), self._file.texts, name), self._refit)
+                        field = on_commit(
+                            kept(text_input(option_label(name)), self._file.texts, name), self._refit
+                        )
                         with_props(field, title=help_, aria_description=help_)
             job_bar(bench, self._job, "Fitting")
             reason = with_props(ui.label().classes("reason"), role="alert")
             with box("stack fitted") as fitted:
                 heading("The fit")
                 with box("line"):
-                    select("Other values from", [_OWN, *library_names()]).classes("base").bind_value(
-                        self._form, "base"
+                    kept(
+                        select("Other values from", [_OWN, *library_names()]).classes("base"),
+                        self._form,
+                        "base",
                     )
                     button("Use in the case", self._use, main=True)
                     button("Download the material", self._download_material)

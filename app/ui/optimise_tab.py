@@ -19,7 +19,7 @@ from fluidry.ui.draft import Draft
 from fluidry.ui.fields import field_of, label_of, variable_keys
 from fluidry.ui.jobs import Job
 from fluidry.ui.key_rows import ENDS, Row, ends_of, key_rows, near, usual_keys
-from fluidry.ui.widgets import box, button, chooser, heading, job_bar, note, select, with_form
+from fluidry.ui.widgets import box, button, chooser, heading, job_bar, kept, note, select, with_form
 from fluidry.ui.workbench import CURRENT, LATE, Workbench
 from fluidry.views.blocks import to_html
 from fluidry.views.optimum import Optimum, optimize
@@ -126,7 +126,7 @@ class OptimiseTab:
         keys = variable_keys(draft)
         each = [f"{name}[*]" for name in keys if not name.endswith("]") and field_of(draft, name).key.each]
         with box("line"):
-            select("Goal", _GOALS).bind_value(self._form, "goal")
+            kept(select("Goal", _GOALS), self._form, "goal")
             chooser("Objective", _RESULTS, self._form, "objective").classes("grow")
         keys |= {name: label_of(name) for name in each}
         key_rows("Vary", self._varied, keys, ENDS, self._near, "Vary another input")

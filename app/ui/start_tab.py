@@ -15,7 +15,7 @@ from fluidry.ui.dryer_tab import DryerTab
 from fluidry.ui.fields import field_of, label_of
 from fluidry.ui.jobs import Job
 from fluidry.ui.key_rows import Row, key_rows
-from fluidry.ui.widgets import box, button, drop_zone, heading, job_bar, note, select, text_input
+from fluidry.ui.widgets import box, button, drop_zone, heading, job_bar, kept, note, select, text_input
 from fluidry.ui.workbench import Workbench
 from fluidry.views.blocks import to_html
 from fluidry.views.sizing import Sizing, size
@@ -79,10 +79,10 @@ class StartTab:
         heading("From a duty")
         note("Finds the cheapest layout, sizes and air. It takes several seconds.")
         with box("line"):
-            material = select("Grain", [_OWN, *bench.folder.materials()]).bind_value(self._duty, "material")
+            material = kept(select("Grain", [_OWN, *bench.folder.materials()]), self._duty, "material")
             for key, label in _DUTY.items():
-                text_input(label, self._duty, key).on("keydown.enter", self._size, args=[])
-            select("Use", list(USES)).bind_value(self._duty, "use")
+                kept(text_input(label), self._duty, key).on("keydown.enter", self._size, args=[])
+            kept(select("Use", list(USES)), self._duty, "use")
         bench.opened.subscribe(lambda: material.set_options([_OWN, *bench.folder.materials()]))
         keys = {name: f"{label_of(name)} ({name})" for name in CASE_KEYS if may_be_fixed(name)}
         key_rows(

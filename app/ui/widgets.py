@@ -4,7 +4,7 @@ import base64
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from nicegui import ui
+from nicegui import Event, ui
 from nicegui.element import Element
 
 from fluidry.plots.common import Figure
@@ -14,6 +14,9 @@ from fluidry.ui.jobs import Job, in_thread, reason_of
 from fluidry.ui.workbench import LATE, Question, Workbench
 
 E = TypeVar("E", bound=Element)
+V = TypeVar("V", ui.input, ui.select)
+Form = dict[str, Any]
+_filled: Event[[Form, str]] = Event()
 _FIELD = "dense outlined hide-bottom-space"
 
 
@@ -41,10 +44,26 @@ def button(text: str, action: Callable[..., Any], main: bool = False) -> ui.butt
     return ui.button(text, on_click=action).props("no-caps dense " + ("unelevated" if main else "outline"))
 
 
-def text_input(label: str | None, form: dict[str, Any] | None = None, key: str = "") -> ui.input:
-    """With a `form`, its text is kept there under `key`."""
-    field = ui.input(label).props(f"{_FIELD} stack-label spellcheck=false autocomplete=off")
-    return field if form is None else field.bind_value(form, key)
+def fill(form: Form, key: str, value: Any) -> None:
+    form[key] = value
+    _filled.emit(form, key)
+
+
+def kept(field: V, form: Form, key: str) -> V:
+    """Keeps a field's value in a form, which every browser tab shares. NiceGUI's bindings would poll it."""
+
+    def follow(changed: Form, name: str) -> None:
+        if changed is form and name == key and not field.is_deleted:
+            field.value = form[key]
+
+    field.value = form[key]
+    field.on_value_change(lambda event: fill(form, key, event.value))
+    _filled.subscribe(follow)
+    return field
+
+
+def text_input(label: str) -> ui.input:
+    return ui.input(label).props(f"{_FIELD} stack-label spellcheck=false autocomplete=off")
 
 
 def on_commit(field: ui.input, action: Callable[[], Any]) -> ui.input:
@@ -57,23 +76,10 @@ def select(label: str | None, options: Any, value: Any = None, searched: bool = 
     return field.props(f"{_FIELD} options-dense stack-label")
 
 
-def chooser(
-    label: str,
-    options: Mapping[str, str],
-    form: dict[str, Any],
-    key: str,
-    then: Callable[[], Any] | None = None,
-) -> ui.select:
+def chooser(label: str, options: Mapping[str, str], form: Form, key: str) -> ui.select:
     """A searched list whose choice is kept in a form."""
-
-    def choose(event: Any) -> None:
-        if event.value is not None:
-            form[key] = event.value
-            if then:
-                then()
-
-    known = {form[key]: form[key]} if form.get(key) else {}
-    return select(label, known | dict(options), form.get(key), searched=True).on_value_change(choose)
+    known = {form[key]: form[key]} if form[key] else {}
+    return kept(select(label, known | dict(options), searched=True), form, key)
 
 
 def picture(figure: Callable[[], Figure]) -> str:

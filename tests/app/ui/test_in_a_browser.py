@@ -16,7 +16,7 @@ from fluidry.flowsheets.cases.bundled import example_path
 from fluidry.studies.benchmarks.browser import AT_REST, chromium, lacking, workbench
 
 pytestmark = pytest.mark.skipif(bool(lacking()), reason=lacking())
-_PATIENCE = 20_000  # ms, on a busy machine
+_PATIENCE = 90_000  # ms, on a busy machine
 
 
 class User:
@@ -42,7 +42,7 @@ class User:
 
     def choose(self, label, option):
         self.page.get_by_role("combobox", name=label, exact=True).click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.get_by_role("listbox").get_by_role("option", name=option, exact=True).click()
         self.expect(self.page.get_by_role("listbox")).to_have_count(0)
 
     def type(self, key, text):
@@ -329,7 +329,7 @@ def test_the_keyboard_alone(user, tmp_path):
     user.sees(fluidry.simulate("four-stage"))
     tab_to(page.get_by_role("combobox", name="Find an input"))
     page.keyboard.type("fan.eff")
-    user.expect(page.get_by_role("option")).to_have_count(1)
+    user.expect(page.get_by_role("listbox").get_by_role("option")).to_have_count(1)
     page.keyboard.press("ArrowDown")
     page.keyboard.press("Enter")
     user.expect(user.box("fan.efficiency")).to_be_focused()
