@@ -10,7 +10,8 @@ from fluidry.flowsheets.result_keys import split_index
 from fluidry.inputs.errors import InputError
 from fluidry.ui.draft import Draft
 from fluidry.ui.fields import field_of, variable_keys
-from fluidry.ui.widgets import box, button, chooser, fill, kept, text_input, with_props
+from fluidry.ui.forms import chooser, fill, kept
+from fluidry.ui.widgets import box, button, text_input, with_props
 
 Row = dict[str, Any]
 ENDS = {"low": "From", "high": "To"}

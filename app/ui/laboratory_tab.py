@@ -13,6 +13,7 @@ from fluidry.inputs.unit_systems import Display, displaying
 from fluidry.properties.material_library import library_names
 from fluidry.studies.laboratory.fit_options import HELP
 from fluidry.ui.draft import Draft
+from fluidry.ui.forms import fill, kept
 from fluidry.ui.jobs import Job, reason_of
 from fluidry.ui.lab_file import CHOICES, ColumnRead, LabFile, in_page_words, option_label
 from fluidry.ui.widgets import (
@@ -20,10 +21,8 @@ from fluidry.ui.widgets import (
     button,
     download,
     drop_zone,
-    fill,
     heading,
     job_bar,
-    kept,
     note,
     on_commit,
     picture,
@@ -31,11 +30,12 @@ from fluidry.ui.widgets import (
     text_input,
     with_props,
 )
-from fluidry.ui.workbench import Workbench
+from fluidry.ui.workbench import CURRENT, LATE, Workbench
 from fluidry.views.blocks import Line, to_html
 from fluidry.views.material_constants import FitResult
 
 _OWN = "that of the open case"
+_ROLES = {"": "as its header says"} | {role: option_label(role).lower() for role in CHOICES}
 
 
 class _Reading(NamedTuple):
@@ -87,7 +87,8 @@ class LaboratoryTab:
         self._job.start(lambda _: _read(file, units))
 
     def _refit(self) -> None:
-        if self._file.paths and self._file.keywords() != self._asked:
+        cancelled = not (self._job.outcome or self._job.running)
+        if self._file.paths and (cancelled or self._file.keywords() != self._asked):
             self._fit()
 
     def _give_role(self, number: int, event: Any) -> None:
@@ -129,70 +130,68 @@ class LaboratoryTab:
             write = partial(reading.fit.report, units=bench.units)
             await download(bench, "fit.html", lambda: bench.folder.made("fit.html", write))
 
-    def _show_columns(self, columns: list[ColumnRead]) -> dict[int, ui.label]:
-        read_as, options = (
-            {},
-            {"": "as its header says"} | {role: option_label(role).lower() for role in CHOICES},
-        )
-        for column in columns:
-            with with_props(box("column-read"), data_column=column.number):
-                ui.label(f"{column.number}. {column.header}").classes("header")
-                read_as[column.number] = ui.label().classes("role")
-                role = select(
-                    f"Role of column {column.number}", options, self._file.roles.get(column.number, "")
-                )
-                role.on_value_change(partial(self._give_role, column.number))
-                ui.label("\n".join(column.cells)).classes("cells")
+    def _show_column(self, column: ColumnRead) -> ui.label:
+        """Returns where its role is written."""
+        with box("column-read"):
+            ui.label(f"{column.number}. {column.header}").classes("header")
+            read_as = ui.label().classes("role")
+            role = select(f"Role of column {column.number}", _ROLES, self._file.roles.get(column.number, ""))
+            role.on_value_change(partial(self._give_role, column.number))
+            ui.label("\n".join(column.cells)).classes("cells")
         return read_as
 
-    def show(self) -> None:
-        bench = self._bench
-        with box("stack"):
-            text = "Drop drying curves or equilibrium data here, as CSV or xlsx, or choose a file"
-            drop_zone(text, MAX_TABLE_BYTES, self._upload, self._job)
-            with box("stack") as opened:
-                names, shelf = note(), box("columns-read")
-                with box("line options"):
-                    for name, help_ in HELP.items():
-                        field = on_commit(
-                            kept(text_input(option_label(name)), self._file.texts, name), self._refit
-                        )
-                        with_props(field, title=help_, aria_description=help_)
-            job_bar(bench, self._job, "Fitting")
-            reason = with_props(ui.label().classes("reason"), role="alert")
-            with box("stack fitted") as fitted:
-                heading("The fit")
-                with box("line"):
-                    kept(
-                        select("Other values from", [_OWN, *library_names()]).classes("base"),
-                        self._form,
-                        "base",
-                    )
-                    button("Use in the case", self._use, main=True)
-                    button("Download the material", self._download_material)
-                    button("Download the fit's report", self._download_report)
-                html, image = (
-                    ui.html().classes("blocks"),
-                    with_props(ui.element("img"), alt="Data and best fits"),
-                )
-        shown: dict[str, Any] = {"columns": None}
+    def _show_file(self) -> None:
+        with box("stack") as opened:
+            names, shelf = note(), box("columns-read")
+            with box("line options"):
+                for name, text in HELP.items():
+                    field = kept(text_input(option_label(name)), self._file.texts, name)
+                    with_props(on_commit(field, self._refit), title=text, aria_description=text)
+        drawn: list[object] = []
+        roles: list[ui.label] = []
+
+        def update() -> None:
+            columns = self._job.outcome.columns if self._job.outcome else []
+            opened.set_visibility(bool(self._file.paths))
+            names.text = ", ".join(path.name for path in self._file.paths)
+            # Only for other cells, or a list of roles would be taken from under the hand that chose in it.
+            if drawn != (cells := [*self._file.paths, *(column._replace(role="") for column in columns)]):
+                with shelf.clear():
+                    drawn[:], roles[:] = cells, map(self._show_column, columns)
+            for role, column in zip(roles, columns, strict=True):
+                role.text = f"Read as: {column.role}"
+
+        self._job.changed.subscribe(update)
+        update()
+
+    def _show_fit(self) -> None:
+        reason = with_props(ui.label().classes("reason"), role="alert")
+        with box("stack fitted") as fitted:
+            heading("The fit")
+            with box("line"):
+                base = select("Other values from", [_OWN, *library_names()]).classes("base")
+                kept(base, self._form, "base")
+                button("Use in the case", self._use, main=True)
+                button("Download the material", self._download_material)
+                button("Download the fit's report", self._download_report)
+            html = ui.html().classes("blocks")
+            image = with_props(ui.element("img"), alt="Data and best fits")
 
         def update() -> None:
             reading = self._job.outcome or _Reading([])
-            opened.set_visibility(bool(self._file.paths))
-            names.text = ", ".join(path.name for path in self._file.paths)
-            if (columns := (list(self._file.paths), [column[:3] for column in reading.columns])) != shown[
-                "columns"
-            ]:
-                with shelf.clear():
-                    shown.update(columns=columns, roles=self._show_columns(reading.columns))
-            for column in reading.columns:
-                shown["roles"][column.number].text = f"Read as: {column.role}"
-            reason.text = "" if self._job.running else bench.said(reading.reason)
+            reason.text = "" if self._job.running else self._bench.said(reading.reason)
             fitted.set_visibility(reading.fit is not None)
-            with_props(fitted, data_state="late" if self._job.running else "current")
+            with_props(fitted, data_state=LATE if self._job.running else CURRENT)
             html.content = reading.html
             with_props(image, src=reading.picture or None)
 
         self._job.changed.subscribe(update)
         update()
+
+    def show(self) -> None:
+        with box("stack"):
+            text = "Drop drying curves or equilibrium data here, as CSV or xlsx, or choose a file"
+            drop_zone(text, MAX_TABLE_BYTES, self._upload, self._job)
+            self._show_file()
+            job_bar(self._bench, self._job, "Fitting")
+            self._show_fit()

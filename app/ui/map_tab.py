@@ -10,10 +10,11 @@ from fluidry.inputs.errors import InputError
 from fluidry.plots.labels import label
 from fluidry.ui.direct import set_options, set_state
 from fluidry.ui.fields import variable_keys
+from fluidry.ui.forms import chooser, with_form
 from fluidry.ui.jobs import Job
 from fluidry.ui.key_rows import ENDS, Row, key_row, near, usual_keys
 from fluidry.ui.result_map import ResultMap, result_map
-from fluidry.ui.widgets import box, button, chooser, job_bar, note, with_form, with_props
+from fluidry.ui.widgets import box, button, job_bar, note, with_props
 from fluidry.ui.workbench import CURRENT, LATE, Workbench
 
 _ARROWS = {"left": (-1, 0), "right": (1, 0), "up": (0, 1), "down": (0, -1)}

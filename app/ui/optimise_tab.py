@@ -9,6 +9,7 @@ from nicegui import ui
 
 from fluidry.flowsheets.cases import ranges
 from fluidry.flowsheets.cases.case import flatten
+from fluidry.flowsheets.phrases import quantity_phrase
 from fluidry.flowsheets.result_keys import SUMMARY, result_kind, split_index
 from fluidry.inputs.errors import InputError
 from fluidry.inputs.quantities import show
@@ -17,9 +18,10 @@ from fluidry.plots.labels import label
 from fluidry.ui.direct import set_state
 from fluidry.ui.draft import Draft
 from fluidry.ui.fields import field_of, label_of, variable_keys
+from fluidry.ui.forms import chooser, kept, with_form
 from fluidry.ui.jobs import Job
 from fluidry.ui.key_rows import ENDS, Row, ends_of, key_rows, near, usual_keys
-from fluidry.ui.widgets import box, button, chooser, heading, job_bar, kept, note, select, with_form
+from fluidry.ui.widgets import box, button, heading, job_bar, note, select
 from fluidry.ui.workbench import CURRENT, LATE, Workbench
 from fluidry.views.blocks import to_html
 from fluidry.views.optimum import Optimum, optimize
@@ -34,6 +36,8 @@ class _Found(NamedTuple):
     #: The draft that it was asked for, and that with the best values.
     asked: Draft
     best: Draft
+    #: What was asked, in words, since the form may change.
+    question: str
 
 
 def _with_best(draft: Draft, optimum: Optimum, units: str | None) -> Draft:
@@ -105,7 +109,12 @@ class OptimiseTab:
                 raise InputError("choose at least one input to vary, and each only once")
             goal = {form["goal"]: form["objective"]}
             optimum = optimize(draft.case, vary, **goal, constraints=constraints, progress=progress)
-            return _Found(optimum, draft, _with_best(draft, optimum, units))
+            asked = [
+                f"{_GOALS[form['goal']]} {quantity_phrase(form['objective'])}",
+                *(f"{quantity_phrase(name)} from {low} to {high}" for name, (low, high) in vary.items()),
+                *constraints,
+            ]
+            return _Found(optimum, draft, _with_best(draft, optimum, units), "; ".join(asked) + ".")
 
         self._job.outcome = None
         self._job.start(work)
@@ -116,7 +125,7 @@ class OptimiseTab:
 
     def _show_form(self) -> None:
         draft = self._bench.draft
-        if self._bounds is None and self._bench.question.tab == self.NAME:
+        if self._bounds is None:
             # With no target, the cheapest dryer is one that dries nothing.
             aimed = any(
                 name.endswith(("product_moisture", "_moisture.target", "target_moisture"))
@@ -130,8 +139,7 @@ class OptimiseTab:
             chooser("Objective", _RESULTS, self._form, "objective").classes("grow")
         keys |= {name: label_of(name) for name in each}
         key_rows("Vary", self._varied, keys, ENDS, self._near, "Vary another input")
-        bounds = [] if self._bounds is None else self._bounds
-        key_rows("Keep", bounds, _RESULTS, _BOUNDS, self._at_most_now, "Limit a result")
+        key_rows("Keep", self._bounds, _RESULTS, _BOUNDS, self._at_most_now, "Limit a result")
 
     def show(self) -> None:
         bench = self._bench
@@ -143,6 +151,7 @@ class OptimiseTab:
                 job_bar(bench, self._job, "Searching")
             with box("stack optimum") as outcome:
                 heading("The best design found")
+                question = note()
                 button("Take this design", self._take, main=True)
                 changed = note("The inputs have changed since. Taking this design puts them back.")
                 text = ui.html().classes("blocks")
@@ -152,6 +161,7 @@ class OptimiseTab:
             outcome.set_visibility(found is not None)
             if found and bench.question.tab == self.NAME:
                 holds = bench.draft in (found.asked, found.best)
+                question.text = found.question
                 changed.set_visibility(not holds)
                 set_state(text, CURRENT if holds else LATE)
                 with displaying(bench.display):

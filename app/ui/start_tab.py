@@ -13,9 +13,10 @@ from fluidry.inputs.unit_systems import Display, displaying
 from fluidry.studies.design.duty import USES, may_be_fixed
 from fluidry.ui.dryer_tab import DryerTab
 from fluidry.ui.fields import field_of, label_of
+from fluidry.ui.forms import kept
 from fluidry.ui.jobs import Job
 from fluidry.ui.key_rows import Row, key_rows
-from fluidry.ui.widgets import box, button, drop_zone, heading, job_bar, kept, note, select, text_input
+from fluidry.ui.widgets import box, button, drop_zone, heading, job_bar, note, select, text_input
 from fluidry.ui.workbench import Workbench
 from fluidry.views.blocks import to_html
 from fluidry.views.sizing import Sizing, size

@@ -1,10 +1,10 @@
 """The pieces that several parts of the page share."""
 
 import base64
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, TypeVar
 
-from nicegui import Event, ui
+from nicegui import ui
 from nicegui.element import Element
 
 from fluidry.plots.common import Figure
@@ -14,9 +14,6 @@ from fluidry.ui.jobs import Job, in_thread, reason_of
 from fluidry.ui.workbench import LATE, Question, Workbench
 
 E = TypeVar("E", bound=Element)
-V = TypeVar("V", ui.input, ui.select)
-Form = dict[str, Any]
-_filled: Event[[Form, str]] = Event()
 _FIELD = "dense outlined hide-bottom-space"
 
 
@@ -44,24 +41,6 @@ def button(text: str, action: Callable[..., Any], main: bool = False) -> ui.butt
     return ui.button(text, on_click=action).props("no-caps dense " + ("unelevated" if main else "outline"))
 
 
-def fill(form: Form, key: str, value: Any) -> None:
-    form[key] = value
-    _filled.emit(form, key)
-
-
-def kept(field: V, form: Form, key: str) -> V:
-    """Keeps a field's value in a form, which every browser tab shares. NiceGUI's bindings would poll it."""
-
-    def follow(changed: Form, name: str) -> None:
-        if changed is form and name == key and not field.is_deleted:
-            field.value = form[key]
-
-    field.value = form[key]
-    field.on_value_change(lambda event: fill(form, key, event.value))
-    _filled.subscribe(follow)
-    return field
-
-
 def text_input(label: str) -> ui.input:
     return ui.input(label).props(f"{_FIELD} stack-label spellcheck=false autocomplete=off")
 
@@ -74,12 +53,6 @@ def select(label: str | None, options: Any, value: Any = None, searched: bool = 
     chosen = value if value in options else None
     field = ui.select(options, label=label, value=chosen, with_input=searched)
     return field.props(f"{_FIELD} options-dense stack-label")
-
-
-def chooser(label: str, options: Mapping[str, str], form: Form, key: str) -> ui.select:
-    """A searched list whose choice is kept in a form."""
-    known = {form[key]: form[key]} if form[key] else {}
-    return kept(select(label, known | dict(options), searched=True), form, key)
 
 
 def picture(figure: Callable[[], Figure]) -> str:
@@ -165,23 +138,3 @@ def drop_zone(label: str, limit: int, accept: Callable[[dict[str, bytes]], Any],
         f'<button type="button" class="pick" @click="props.pickFiles">{label}</button>'
         '<q-uploader-add-trigger style="display: none" />',
     )
-
-
-def with_form(bench: Workbench, tab: str, show: Callable[[], None]) -> None:
-    """A form that offers the case's keys, and so is made again for another case or other keys."""
-    shelf, offered = box("stack"), [object()]
-
-    def update(anew: bool = False) -> None:
-        if (
-            bench.question.tab == tab
-            and not bench.draft.faults
-            and offered[0] != bench.draft.case.structure()
-        ):
-            offered[0], anew = bench.draft.case.structure(), True
-        if anew:
-            with shelf.clear():
-                show()
-
-    bench.opened.subscribe(lambda: update(anew=True))
-    bench.asked.subscribe(lambda: update())
-    update(anew=True)

@@ -244,6 +244,16 @@ def test_optimising_shows_progress_can_be_cancelled_and_is_taken(user, tmp_path)
     assert fluidry.simulate(user.case(tmp_path)).warnings == best.warnings
 
 
+def test_a_limit_counts_after_the_same_case_is_opened_again(user):
+    for _ in range(2):
+        user.start("four-stage")
+        panel = user.tab("Optimise")
+    panel.get_by_label("At most").fill("0.5 % db")
+    user.press("Find the best")
+    user.press("Take this design")
+    user.expect(user.card("product_moisture")).to_have_text("0.5")
+
+
 def test_pins_are_compared_and_a_reload_loses_nothing(user):
     user.start("four-stage")
     user.press("Pin")
