@@ -112,6 +112,10 @@ class Simulator:
     def places(self, key: str) -> list[int]:
         if key not in self.inputs:
             key_of(key)
+            if (base := key.removesuffix("[*]")) != key:
+                raise InputError(
+                    f"{key}: only optimize frees each item. Vary {base} for all, or {base}[1] for one"
+                )
             freed = {split_index(name)[0] for name in self.case.specs.values()}
             why = "a design spec solves for it" if split_index(key)[0] in freed else "it has no effect"
             raise InputError(f"{key} cannot be varied in this case: {why}")

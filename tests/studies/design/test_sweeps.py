@@ -176,3 +176,8 @@ def test_sobol_intervals_follow_the_seed_and_hold_the_indices():
     assert (first["total_order_low"] < first["total_order"]).all()
     assert (first["total_order"] < first["total_order_high"]).all()
     assert first["total_order_low"]["air.temperature"] > first["total_order_high"]["air.flow"]
+
+
+def test_a_star_is_refused_with_what_to_write():
+    with pytest.raises(fluidry.InputError, match=r"Vary air\.flow for all, or air\.flow\[1\] for one"):
+        fluidry.sweep("four-stage", {"air.flow[*]": "40,60 kg/h"})
