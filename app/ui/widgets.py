@@ -82,9 +82,9 @@ def painted(bench: Workbench, tab: str, classes: str, paint: Callable[[Any], obj
             shown[0] = bench.painted[0]
             paint(bench.painted[1])
 
-    live(bench, ui.context.slot.parent.classes(classes), lambda: shown[0], tab)
     bench.repainted.subscribe(repaint)
     repaint()
+    live(bench, ui.context.slot.parent.classes(classes), lambda: shown[0], tab)
 
 
 def job_bar(bench: Workbench, job: Job[Any], doing: str) -> None:

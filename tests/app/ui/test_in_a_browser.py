@@ -155,6 +155,8 @@ def test_a_dryer_that_cannot_work_and_a_bad_value_show_no_numbers(user):
     user.expect(user.box("air.flow")).to_have_attribute("aria-invalid", "true")
     user.expect(user.page.locator(".card")).to_have_count(0)
     user.type("air.flow", "1 kg/min")
+    user.expect(user.page.locator(".flowsheet")).to_contain_text("60 kg/h")
+    user.page.reload()
     user.sees(fluidry.simulate("four-stage", {"air.flow": "60 kg/h"}))
 
 
