@@ -16,7 +16,7 @@ from fluidry.plots.diagram_sheet import FONT, SQUARE
 
 _POINT = 1 / 72 / SQUARE
 _USUAL_NUMBER = "000.0"  # three digits fit, wherever their point is
-_PIXELS = 8  # of a square, at the least size that can be read
+_PIXELS, _MOST_PIXELS = 7.5, 11  # of a square: the least that can be read, and the most that is of use
 
 
 def _blank(text: str) -> str:
@@ -54,7 +54,7 @@ def _frame(boxes: tuple[Box, ...], links: tuple[Link, ...]) -> tuple[Layout, str
     opening = (
         '<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="Flowsheet" '
         f'viewBox="{left:g} {top:g} {width:g} {bottom - top:g}" width="{_PIXELS * width:.0f}" '
-        f'style="max-height: {2 * _PIXELS * (bottom - top):.0f}px" '
+        f'style="max-height: {_MOST_PIXELS * (bottom - top):.0f}px" '
         f'font-size="{FONT * _POINT:.3f}" text-anchor="middle" dominant-baseline="central">'
     )
     return layout, opening + "".join(_shapes(layout))

@@ -39,7 +39,7 @@ class InputsPanel:
         self._bench, self._open = bench, open_folds
         self._rows: dict[str, FieldRow] = {}
         self._homes: dict[str, str] = {}
-        with box("scrolled"):
+        with box("scrolled") as self._scrolled:
             self._finder = select("Find an input", {}, searched=True).on_value_change(self._find)
             self._shelves: dict[str, Element] = {_IN_VIEW: box("leading")}
             self._folds: dict[str, ui.expansion] = {}
@@ -74,6 +74,7 @@ class InputsPanel:
         for name in list(self._rows):
             self._rows.pop(name).delete()
         self._homes.clear()
+        ui.run_javascript(f"getHtmlElement({self._scrolled.id}).scrollTop = 0")
         self._update()
         self._offer_specs()
 
