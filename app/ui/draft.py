@@ -97,9 +97,17 @@ class Draft:
         return read_material(material_path(self.table["feed.material"], self.folder.path, edition), edition)
 
     @cached_property
+    def _kinetics(self) -> str:
+        name = f"{_MATERIAL}kinetics"
+        held = self.table.get(name, self.library_material["kinetics"])
+        return str(key_of(name).read(name, held["value"] if isinstance(held, Mapping) else held))
+
+    @cached_property
     def material(self) -> Material:
         own = {
-            key.removeprefix(_MATERIAL): held for key, held in self.table.items() if key.startswith(_MATERIAL)
+            key.removeprefix(_MATERIAL): held
+            for key, held in self.table.items()
+            if key.startswith(_MATERIAL) and self.applies(key)
         }
         with suppress(InputError):  # the case says why
             return self.library_material.updated(own)
@@ -117,7 +125,7 @@ class Draft:
         """Whether a key would count if it were set. Some bring in the very feature that they need."""
         needs = key_of(name).needs
         if name.startswith(_MATERIAL):
-            return not needs or self.material["kinetics"] in needs
+            return not needs or self._kinetics in needs
         if not needs or self.features.issuperset(needs):
             return True
         with suppress(InputError):
@@ -174,7 +182,8 @@ class Draft:
         }
         if not found and isinstance(self._case, InputError):
             message = str(self._case)
-            named = [name for name in re.findall(r"[a-z_]+(?:\.\w+)+", message) if name in ALL_KEYS]
+            dotted = message.replace("' has no ", f" {_MATERIAL}")  # a material names its keys alone
+            named = [name for name in re.findall(r"[a-z_]+(?:\.\w+)+", dotted) if name in ALL_KEYS]
             spec = [name for name in self.table if name.startswith("specs.") and name.endswith(".target")]
             found[(spec if message.startswith("specs.") else named or [""])[0]] = message
         return found

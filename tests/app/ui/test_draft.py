@@ -59,3 +59,11 @@ def test_another_grain_does_not_inherit_what_was_set_for_the_last(draft_of):
 def test_emptying_a_spec_s_target_removes_the_spec(draft_of):
     spec = {"specs.product_moisture": {"target": "1 % db", "vary": "air.temperature"}}
     assert not draft_of("four-stage", spec).with_value("specs.product_moisture.target", None).case.specs
+
+
+def test_other_kinetics_ask_for_their_own_values(draft_of):
+    curve = draft_of("countercurrent").with_value("material.kinetics", "drying-curve")
+    assert list(curve.faults) == ["material.critical_moisture"] and curve.applies(
+        "material.critical_moisture"
+    )
+    assert "diffusion" not in curve.with_value("material.critical_moisture", "0.3 db").case.features

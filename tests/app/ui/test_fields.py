@@ -1,7 +1,10 @@
 """What a field shows, and what typing or sliding in it writes."""
 
+import random
+
 import pytest
 
+import fluidry
 from fluidry.flowsheets.cases.bundled import example_names
 from fluidry.flowsheets.cases.case import ALL_KEYS
 from fluidry.flowsheets.cases.case_keys import LEADING
@@ -100,3 +103,31 @@ def test_a_feed_in_bushels_slides_in_bushels(draft_of):
     assert draft.with_value(field.name, field.slid_to(50.0)).case[field.name] == pytest.approx(
         50 * 27.2155 / 3600, rel=1e-3
     )
+
+
+@pytest.mark.parametrize("name", ["husk-plant", "spouted-batch", "plug-flow", "batch"])
+def test_any_typing_leaves_a_case_that_saves_or_a_fault_at_a_field(name, draft_of, folder):
+    rng, draft = random.Random(name), draft_of(name)
+    for _ in range(150):
+        key = rng.choice([key for key in rng.choice([ALL_KEYS, LEADING]) if draft.applies(key)])
+        field = field_of(draft, key, units := rng.choice([None, "us", "si"]))
+        texts = [
+            "",
+            "0",
+            "1",
+            "2",
+            "0, 5",
+            "x",
+            "none",
+            "true",
+            "1e999",
+            "sand",
+            field.shown,
+            *field.key.choices,
+        ]
+        tried = typed_into(draft, key, rng.choice(texts), units)
+        assert all(tried.applies(fault) and field_of(tried, fault, units).fault for fault in tried.faults)
+        if not tried.faults:
+            (saved := folder.path.parent / "saved.toml").write_text(tried.case.to_toml(), "utf-8")
+            assert fluidry.load_case(saved).values == tried.case.values
+        draft = draft if tried.bad or (tried.faults and rng.random() < 0.8) else tried
