@@ -37,6 +37,9 @@ class Draft:
     #: For each field that holds a bad value, its text and what is wrong.
     bad: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 
+    #: Each list for the stages as it was last written, before any change of their number.
+    lists: Mapping[str, list[Any]] = field(default_factory=dict)
+
     @classmethod
     def of(cls, case: Case, folder: Folder) -> Self:
         return cls(folder, case.name, folder.adopt(case).written)
@@ -63,13 +66,14 @@ class Draft:
             if len(rivals(base)) > 1:
                 table.pop(base, None)
             table[base] = value
+        lists = {key: held for key, held in self.lists.items() if key != base}
         if name == "dryer.stages":
             count = int(self._read(name, table.get(name, 1)))
-            lists = [
-                key for key in CASE_KEYS if key_of(key).each == "stage" and isinstance(table.get(key), list)
-            ]
-            table |= {key: _resized(table[key], count) for key in lists}
-        return replace(self, table=table, bad={key: bad for key, bad in self.bad.items() if key != base})
+            for key in [key for key in table if key in CASE_KEYS and key_of(key).each == "stage"]:
+                if isinstance(table[key], list):
+                    table[key] = _resized(lists.setdefault(key, table[key]), count)
+        bad = {key: held for key, held in self.bad.items() if key != base}
+        return replace(self, table=table, bad=bad, lists=lists)
 
     def with_material(self, values: Mapping[str, Any]) -> Self:
         own = {_MATERIAL + key: value for key, value in values.items()}

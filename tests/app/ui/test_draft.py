@@ -67,3 +67,11 @@ def test_other_kinetics_ask_for_their_own_values(draft_of):
         "material.critical_moisture"
     )
     assert "diffusion" not in curve.with_value("material.critical_moisture", "0.3 db").case.features
+
+
+def test_lists_come_back_with_their_stages_unless_written_anew(draft_of):
+    plant = draft_of("husk-plant")
+    one = plant.with_value("dryer.stages", 1)
+    assert one.with_value("dryer.stages", 3).case.values == plant.case.values
+    wider = one.with_value("dryer.diameter", ["2 m"]).with_value("dryer.stages", 3)
+    assert wider.case["dryer.diameter"] == (2, 2, 2)
