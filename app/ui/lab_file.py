@@ -16,6 +16,7 @@ from fluidry.views.material_constants import FitResult, fit
 IGNORE = "ignore"
 #: What a column can be told to be.
 CHOICES = (*ROLES, IGNORE)
+_BUTTONS = {"material": "Use in the case", "base": "Other values from"}
 _SHOWN_ROWS, _SHOWN_COLUMNS = 5, 40
 
 
@@ -35,6 +36,8 @@ def in_page_words(message: str) -> str:
 
     def named(found: re.Match[str]) -> str:
         name = found[1].replace("-", "_")
+        if name in _BUTTONS:
+            return f"\u201c{_BUTTONS[name]}\u201d"
         if name in HELP:
             return f"\u201c{option_label(name)}\u201d"
         return f"the role \u201c{option_label(name).lower()}\u201d" if name in CHOICES else found[0]

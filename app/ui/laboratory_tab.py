@@ -31,10 +31,15 @@ from fluidry.ui.widgets import (
     with_props,
 )
 from fluidry.ui.workbench import CURRENT, LATE, Workbench
-from fluidry.views.blocks import Line, to_html
+from fluidry.views.blocks import Block, Grid, Line, to_html
 from fluidry.views.material_constants import FitResult
+from fluidry.views.tables import value_text
 
 _OWN = "that of the open case"
+_NOT_A_BARE_SPHERE = (
+    "These are for the kernel behind any hull that the curves show, with the equilibrium fitted for a run "
+    "that stopped early. So they may differ much from the bare sphere's figures below."
+)
 _ROLES = {"": "as its header says"} | {role: option_label(role).lower() for role in CHOICES}
 
 
@@ -97,19 +102,40 @@ class LaboratoryTab:
             self._file.roles[number] = event.value
         self._refit()
 
-    def _fitted(self, draft: Draft) -> Draft:
-        """The draft with the fitted values as its own, so that its file needs no other."""
+    def _values(self, draft: Draft) -> tuple[Draft, dict[str, Any]]:
+        """The draft on the chosen material, and what the fit replaces in that."""
         reading = self._job.outcome
         if self._job.running or reading is None or reading.fit is None:
-            raise InputError("there is no fit yet")
+            raise InputError("wait until the fit has ended")
         if self._form["base"] != _OWN:
             draft = draft.with_value("feed.material", self._form["base"])
         if not draft.material.diffusive:
             raise InputError(
                 f"{draft.material.name} does not dry by diffusion. Take the other values from a grain"
             )
-        values = reading.fit.values_on(draft.material)
+        return draft, reading.fit.values_on(draft.material)
+
+    def _fitted(self, draft: Draft) -> Draft:
+        """The draft with the fitted values as its own, so that its file needs no other."""
+        draft, values = self._values(draft)
         return draft.with_material(values)
+
+    def _preview(self) -> list[Block]:
+        try:
+            draft, values = self._values(self._bench.draft)
+            materials = draft.material, draft.material.updated(values)
+        except InputError as error:
+            return [Line(in_page_words(reason_of(error)), "note")]
+        names = {key: f"material.{key}" for key in values}
+        with displaying(self._bench.display):
+            rows = [
+                (name, *(value_text(name, each[key]) for each in materials), materials[1].entries[key].origin)
+                for key, name in names.items()
+            ]
+        grid = Grid(
+            "What the case would get", ["Key", f"Now, for {draft.material.name}", "New", "Origin"], rows
+        )
+        return [grid, *([Line(_NOT_A_BARE_SPHERE, "note")] if "diffusivity" in values else [])]
 
     def _use(self) -> None:
         try:
@@ -174,10 +200,18 @@ class LaboratoryTab:
                 button("Use in the case", self._use, main=True)
                 button("Download the material", self._download_material)
                 button("Download the fit's report", self._download_report)
-            html = ui.html().classes("blocks")
+            preview, html = ui.html().classes("blocks preview"), ui.html().classes("blocks")
             image = with_props(ui.element("img"), alt="Data and best fits")
 
+        def show_preview() -> None:
+            if not self._job.running:
+                preview.content = to_html(self._preview())
+
+        base.on_value_change(show_preview)
+        self._bench.asked.subscribe(show_preview)
+
         def update() -> None:
+            show_preview()
             reading = self._job.outcome or _Reading([])
             reason.text = "" if self._job.running else self._bench.said(reading.reason)
             fitted.set_visibility(reading.fit is not None)

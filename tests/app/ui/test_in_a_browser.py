@@ -312,10 +312,12 @@ def test_a_laboratory_file_is_dropped_corrected_fitted_and_used(user, tmp_path):
     user.page.keyboard.press("Enter")
     user.expect(panel.get_by_role("cell", name="50", exact=True)).to_be_visible()
     user.page.reload()
+    promised = panel.get_by_role("row", name="material.diffusivity").get_by_role("cell").nth(2).inner_text()
     user.press("Use in the case")
     user.expect(user.page.locator(".answer")).to_contain_text("a lot 2 times")
     case = user.case(tmp_path)
     assert case["material.diffusivity"] == pytest.approx(1e-10, rel=0.01)
+    assert promised == f"{case['material.diffusivity']:.5g} m2/s"
     assert case["material.reference_temperature"] == pytest.approx(323.15)
     user.sees(fluidry.simulate(case))
     saved = tomllib.loads(user.download("Download the material", tmp_path).read_text("utf-8"))
