@@ -67,6 +67,10 @@ class Optimum(View, optimization.Optimum):
     def _search(self) -> list[Block]:
         blocks: list[Block] = [listing("", {self.objective: self.value} | self.inputs)]
         blocks.append(self._bindings() if len(self.binding) else Line("No limit binds."))
+        if any(limit.kind == "m/s" and "." not in limit.name for limit in self.binding.itertuples()):
+            blocks.append(
+                Line("Limits are on the velocity in the bed. air.velocity is at the inlet.", "note")
+            )
         if len(table := self.by_stages) > 1:
             blocks.append(
                 self._designs("Best design for each stage count", table.drop(columns=["status", "reason"]))
