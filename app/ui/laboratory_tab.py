@@ -204,7 +204,7 @@ class LaboratoryTab:
             image = with_props(ui.element("img"), alt="Data and best fits")
 
         def show_preview() -> None:
-            if not self._job.running:
+            if self._bench.question.tab == self.NAME and not self._job.running:
                 preview.content = to_html(self._preview())
 
         base.on_value_change(show_preview)

@@ -97,9 +97,7 @@ class MapTab:
                 with_form(bench, self.NAME, self._show_form)
                 job_bar(bench, self._job, "Solving points")
                 legend = note()
-                note(
-                    "Click a point to take it, or use the arrow keys on the map. A dot is nearest to the case."
-                )
+                note("Click a point to take it, or use the arrow keys on it. The dot is nearest the case.")
             frame = with_props(box("map"), tabindex=0, role="application", aria_label="Map")
         for key, way in _ARROWS.items():
             frame.on(f"keydown.{key}.prevent", partial(self._step, way), args=[])
