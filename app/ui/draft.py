@@ -54,7 +54,9 @@ class Draft:
             gone = f"{name.rpartition('.')[0]}." if name.startswith("specs.") else f"{name}."
             table = {key: held for key, held in table.items() if not f"{key}.".startswith(gone)}
         elif name == "feed.material":  # what was set for one grain would pass unseen for the next's
-            table = {key: held for key, held in table.items() if not key.startswith(_MATERIAL)}
+            table = {
+                key: held for key, held in table.items() if not key.startswith((_MATERIAL, "feed.library"))
+            }
             table[name] = self.folder.material(value)
         elif name.startswith(_MATERIAL):
             key_of(name).read(name, value)

@@ -32,13 +32,18 @@ def _material_name(name: str) -> str:
     return safe if safe.lower().endswith(".toml") else f"{safe}.toml"
 
 
+def _not_at_hand(name: object) -> InputError:
+    return InputError(
+        f"feed.material = {name!r}: it is not in the library. If it is a material file, open that too, "
+        "together with the case"
+    )
+
+
 class Folder:
     """Material files stand in `path` itself, as if beside the case. Other files each have a folder in it."""
 
     def __init__(self, path: Path) -> None:
         self.path = path.resolve()
-        #: For the name of each material file that was opened, where its latest content is.
-        self._latest: dict[str, str] = {}
 
     def own_materials(self) -> list[str]:
         return sorted(file.name for file in self.path.iterdir() if file.is_file())
@@ -52,9 +57,7 @@ class Folder:
             return name
         if name in self.own_materials():
             return str(name)
-        raise InputError(
-            f"feed.material = {name!r}: it is not in the library. If it is a material file, open that too"
-        )
+        raise _not_at_hand(name)
 
     def source(self, name: str) -> str | Path:
         """A material, as the public functions take it."""
@@ -88,7 +91,6 @@ class Folder:
             if not path.exists() or path.read_bytes() == content:
                 break
         path.write_bytes(content)
-        self._latest[name] = path.name
         return path.name
 
     def adopt(self, case: Case) -> Case:
@@ -106,7 +108,7 @@ class Folder:
     def open(self, files: dict[str, bytes]) -> Case | str:
         """The case among these files. With none, the name of the last material."""
         cases: list[tuple[dict[str, Any], str, str]] = []
-        materials: list[str] = []
+        materials: dict[str, str] = {}
         for name, content in files.items():
             path = self.keep(name, content)
             try:
@@ -115,17 +117,20 @@ class Folder:
                     cases.append((dict(flatten(table)), path.stem, encoding))
                 else:
                     read_material(path)
-                    materials.append(self._add_material(name, content))
+                    materials[_material_name(name)] = self._add_material(name, content)
             finally:
                 self.discard(path)
         if not cases:
-            return materials[-1]
+            return list(materials.values())[-1]
         if len(cases) > 1:
             raise InputError("open one case at a time, with any material file that it names")
         table, name, encoding = cases[0]
-        if (named := table.get("feed.material")) is not None:
-            opened = None if bundled_path(named) else self._latest.get(_material_name(str(named)))
-            table["feed.material"] = self.material(opened or named)
+        named = table.get("feed.material")
+        if named is not None and not (isinstance(named, str) and bundled_path(named)):
+            # Never one that was opened before, which may be another lot under the same name.
+            if _material_name(str(named)) not in materials:
+                raise _not_at_hand(named)
+            table["feed.material"] = materials[_material_name(str(named))]
         return case_from(table, self.path, name, encoding)
 
     def without_path(self, message: str) -> str:

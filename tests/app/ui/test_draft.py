@@ -52,7 +52,9 @@ def test_a_study_s_values_are_set_as_the_study_sets_them(draft_of):
 
 
 def test_another_grain_does_not_inherit_what_was_set_for_the_last(draft_of):
-    corn = draft_of("design", {"material.diffusivity": "1e-10 m2/s"}).with_value("feed.material", "corn")
+    corn = draft_of("design", {"material.diffusivity": "1e-10 m2/s", "feed.library": "0.1"}).with_value(
+        "feed.material", "corn"
+    )
     assert corn.case["material.diffusivity"] == fluidry.load_material("corn")["diffusivity"]
 
 

@@ -36,10 +36,14 @@ def test_a_case_finds_the_material_opened_with_it_wherever_it_was(folder):
     assert 'material = "mine.toml"' in case.to_toml(folder.path)
 
 
-def test_a_material_opened_again_serves_the_next_case_and_spares_the_last(folder):
+def test_a_material_serves_only_the_case_that_came_with_it(folder):
     first = folder.open({"case.toml": case_naming("'mine.toml'"), "mine.toml": MINE})
-    folder.open({"mine.toml": MINE.replace(b"5 mm", b"3 mm")})
-    assert folder.open({"case.toml": case_naming("'mine.toml'")})["material.diameter"] == 0.003
+    second = folder.open(
+        {"case.toml": case_naming("'mine.toml'"), "mine.toml": MINE.replace(b"5 mm", b"3 mm")}
+    )
+    assert second["material.diameter"] == 0.003
+    with pytest.raises(fluidry.InputError, match="open that too"):
+        folder.open({"case.toml": case_naming("'mine.toml'")})
     assert first.updated({"title": "read again"})["material.diameter"] == 0.005
 
 
