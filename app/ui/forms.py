@@ -10,12 +10,12 @@ from fluidry.ui.workbench import Workbench
 
 V = TypeVar("V", ui.input, ui.select)
 Form = dict[str, Any]
-_filled: Event[[Form, str]] = Event()
+filled: Event[[Form, str]] = Event()
 
 
 def fill(form: Form, key: str, value: Any) -> None:
     form[key] = value
-    _filled.emit(form, key)
+    filled.emit(form, key)
 
 
 def kept(field: V, form: Form, key: str) -> V:
@@ -27,7 +27,7 @@ def kept(field: V, form: Form, key: str) -> V:
 
     field.value = form[key]
     field.on_value_change(lambda event: fill(form, key, event.value))
-    _filled.subscribe(follow)
+    filled.subscribe(follow)
     return field
 
 

@@ -1,6 +1,7 @@
 """Rows of a form that each name a key or a result, with a value or a range."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from nicegui import ui
@@ -39,6 +40,14 @@ def ends_of(draft: Draft, row: Row, units: str | None) -> list[Any]:
     return ends
 
 
+def add_units(draft: Draft, row: Row, units: str | None) -> None:
+    """Writes its unit beside a bare number, which would mean something else once the units are changed."""
+    if row["name"]:
+        with suppress(InputError):  # the study says so
+            for end, value in zip(ENDS, ends_of(draft, row, units), strict=True):
+                fill(row, end, str(value))
+
+
 def key_row(
     label: str, row: Row, options: Mapping[str, str], boxes: Mapping[str, str], start: Callable[[str], Row]
 ) -> None:
@@ -70,6 +79,7 @@ def key_rows(
         def remove() -> None:
             rows[:] = [other for other in rows if other is not row]
             line.delete()
+            fill(row, "name", None)
 
         with shelf, box("line") as line:
             key_row(label, row, options, boxes, start)

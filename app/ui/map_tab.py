@@ -10,9 +10,9 @@ from fluidry.inputs.errors import InputError
 from fluidry.plots.labels import label
 from fluidry.ui.direct import set_options, set_state
 from fluidry.ui.fields import variable_keys
-from fluidry.ui.forms import chooser, with_form
+from fluidry.ui.forms import chooser, filled, with_form
 from fluidry.ui.jobs import Job
-from fluidry.ui.key_rows import ENDS, Row, key_row, near, usual_keys
+from fluidry.ui.key_rows import ENDS, Row, add_units, key_row, near, usual_keys
 from fluidry.ui.result_map import ResultMap, result_map
 from fluidry.ui.widgets import box, button, job_bar, note, with_props
 from fluidry.ui.workbench import CURRENT, LATE, Workbench
@@ -47,6 +47,8 @@ class MapTab:
         self._job.end()
 
     def _draw(self) -> None:
+        for row in self._rows:
+            add_units(self._bench.draft, row, self._bench.units)
         self._asked = [dict(row) for row in self._rows], self._form["result"]
         self._redraw(*self._asked)
 
@@ -114,9 +116,11 @@ class MapTab:
             if found:
                 holds = found.holds_for(bench.draft, bench.units)
                 cell = found.cell_of(bench.draft) if holds else None
-                set_state(frame, CURRENT if holds else LATE)
+                as_asked = self._asked == (self._rows, self._form["result"])
+                set_state(frame, CURRENT if holds and as_asked else LATE)
                 set_options(drawn["chart"], found.marked(cell))
 
         self._job.changed.subscribe(update)
         bench.asked.subscribe(update)
+        filled.subscribe(update)
         update()

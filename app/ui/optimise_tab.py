@@ -18,9 +18,9 @@ from fluidry.plots.labels import label
 from fluidry.ui.direct import set_state
 from fluidry.ui.draft import Draft
 from fluidry.ui.fields import field_of, label_of, variable_keys
-from fluidry.ui.forms import chooser, kept, with_form
+from fluidry.ui.forms import chooser, filled, kept, with_form
 from fluidry.ui.jobs import Job
-from fluidry.ui.key_rows import ENDS, Row, ends_of, key_rows, near, usual_keys
+from fluidry.ui.key_rows import ENDS, Row, add_units, ends_of, key_rows, near, usual_keys
 from fluidry.ui.widgets import box, button, heading, job_bar, note, select
 from fluidry.ui.workbench import CURRENT, LATE, Workbench
 from fluidry.views.blocks import to_html
@@ -55,6 +55,7 @@ class OptimiseTab:
         self._form: dict[str, Any] = {}
         self._varied: list[Row] = []
         self._bounds: list[Row] | None = None
+        self._asked: list[Row] = []
         self._start_again()
         bench.opened.subscribe(self._start_again)
 
@@ -93,7 +94,16 @@ class OptimiseTab:
             ]
         self._job.end()
 
+    def _entries(self) -> list[Row]:
+        return [
+            dict(self._form),
+            *(dict(row) for row in (*self._varied, *(self._bounds or ())) if row["name"]),
+        ]
+
     def _run(self) -> None:
+        for row in self._varied:
+            add_units(self._bench.draft, row, self._bench.units)
+        self._asked = self._entries()
         draft, units, form = self._bench.draft, self._bench.units, dict(self._form)
         varied = [dict(row) for row in self._varied if row["name"]]
         constraints = [
@@ -153,14 +163,16 @@ class OptimiseTab:
                 heading("The best design found")
                 question = note()
                 button("Take this design", self._take, main=True)
-                changed = note("The inputs have changed since. Taking this design puts them back.")
+                changed = note(
+                    "The inputs or the form have changed since. This design is for the earlier ones."
+                )
                 text = ui.html().classes("blocks")
 
         def update() -> None:
             found = self._job.outcome
             outcome.set_visibility(found is not None)
             if found and bench.question.tab == self.NAME:
-                holds = bench.draft in (found.asked, found.best)
+                holds = bench.draft in (found.asked, found.best) and self._asked == self._entries()
                 question.text = found.question
                 changed.set_visibility(not holds)
                 set_state(text, CURRENT if holds else LATE)
@@ -169,4 +181,5 @@ class OptimiseTab:
 
         self._job.changed.subscribe(update)
         bench.asked.subscribe(update)
+        filled.subscribe(update)
         update()

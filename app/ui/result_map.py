@@ -41,8 +41,8 @@ class Axis:
     def place_of(self, draft: Draft, units: str | None) -> int | None:
         """The cell that holds a draft's value."""
         field = field_of(draft, self.field.name, units)
-        if field.number is None:
-            return None
+        if field.number is None or len({item for item in field.items if isinstance(item, float)}) > 1:
+            return None  # a map gives every stage the same value
         own = self.field.from_si(parse(field.written(field.number), field.key.kind))
         gaps = abs(np.array(self.numbers) - own)
         return int(gaps.argmin()) if gaps.min() <= np.ptp(self.numbers) / max(len(gaps) - 1, 1) / 2 else None

@@ -225,6 +225,12 @@ def test_a_point_of_the_map_is_taken(user):
     legend = panel.get_by_text("Hatched points").inner_text()
     user.type("recycle.fraction", "0")
     user.expect(panel.get_by_text("Hatched points")).not_to_have_text(legend)
+    user.expect(lowest := panel.get_by_role("textbox", name="From", exact=True).first).to_have_value(
+        "70 degC"
+    )
+    user.expect(panel.locator(".map")).to_have_attribute("data-state", "current")
+    lowest.fill("60")
+    user.expect(panel.locator(".map")).to_have_attribute("data-state", "late")
 
 
 def test_optimising_shows_progress_can_be_cancelled_and_is_taken(user, tmp_path):
@@ -254,6 +260,9 @@ def test_a_limit_counts_after_the_same_case_is_opened_again(user):
     user.press("Find the best")
     user.press("Take this design")
     user.expect(user.card("product_moisture")).to_have_text("0.5")
+    user.expect(panel.locator(".blocks")).to_have_attribute("data-state", "current")
+    panel.get_by_label("At most").fill("0.4 % db")
+    user.expect(panel.locator(".blocks")).to_have_attribute("data-state", "late")
 
 
 def test_pins_are_compared_and_a_reload_loses_nothing(user):

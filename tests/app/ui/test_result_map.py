@@ -41,6 +41,7 @@ def test_a_map_holds_while_only_its_own_inputs_change(draft_of):
     taken = draft.with_values(found.values_at((3, 17)))
     assert found.holds_for(taken, None) and found.cell_of(taken) == (3, 17)
     assert found.cell_of(draft.with_value("air.temperature", "150 degC")) is None
+    assert found.cell_of(draft.with_value("air.velocity", ["2 m/s"] * 3 + ["2.4 m/s"])) is None
     assert not found.holds_for(taken.with_value("recycle.fraction", "10 %"), None)
 
 
