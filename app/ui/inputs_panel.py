@@ -39,6 +39,7 @@ class InputsPanel:
         self._bench, self._open = bench, open_folds
         self._rows: dict[str, FieldRow] = {}
         self._homes: dict[str, str] = {}
+        self._offered: object = None
         with box("scrolled") as self._scrolled:
             self._finder = select("Find an input", {}, searched=True).on_value_change(self._find)
             self._shelves: dict[str, Element] = {_IN_VIEW: box("leading")}
@@ -53,6 +54,7 @@ class InputsPanel:
         )
         bench.asked.subscribe(self._update)
         bench.opened.subscribe(self._start_again)
+        bench.answered.subscribe(self._renew_specs)
         self._update()
         self._offer_specs()
 
@@ -115,8 +117,14 @@ class InputsPanel:
                     self._rows[name] = FieldRow(self._bench, name)
                 self._rows[name].move(target_index=place)
 
+    def _renew_specs(self) -> None:
+        answer = self._bench.answer
+        if answer and answer.result and answer.result.case.structure() != self._offered:
+            self._offer_specs()
+
     def _offer_specs(self) -> None:
         answer = self._bench.answer
+        self._offered = answer.result.case.structure() if answer and answer.result else None
         with self._shelves[_SPECS].clear().classes("stack"):
             if _SPECS not in self._open:
                 return

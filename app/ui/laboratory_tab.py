@@ -106,7 +106,7 @@ class LaboratoryTab:
         """The draft on the chosen material, and what the fit replaces in that."""
         reading = self._job.outcome
         if self._job.running or reading is None or reading.fit is None:
-            raise InputError("wait until the fit has ended")
+            raise InputError("the file is being fitted again. Press this once more when that has ended")
         if self._form["base"] != _OWN:
             draft = draft.with_value("feed.material", self._form["base"])
         if not draft.material.diffusive:
@@ -138,13 +138,15 @@ class LaboratoryTab:
         return [grid, *([Line(_NOT_A_BARE_SPHERE, "note")] if "diffusivity" in values else [])]
 
     def _use(self) -> None:
+        self._refit()  # an option may have been typed and not entered
         try:
             self._bench.change(self._fitted(self._bench.draft))
             ui.notify("The case has the fitted values now. They are under Material, among the inputs.")
         except InputError as error:
-            ui.notify(in_page_words(reason_of(error)), type="negative", multi_line=True, close_button=True)
+            ui.notify(in_page_words(reason_of(error)), type="negative", multi_line=True, timeout=9000)
 
     async def _download_material(self) -> None:
+        self._refit()
         draft = self._bench.draft
         await download(
             self._bench, "fitted.toml", lambda: self._fitted(draft).material.to_toml("fitted").encode()
@@ -227,5 +229,6 @@ class LaboratoryTab:
             text = "Drop drying curves or equilibrium data here, as CSV or xlsx, or choose a file"
             drop_zone(text, MAX_TABLE_BYTES, self._upload, self._job)
             self._show_file()
-            job_bar(self._bench, self._job, "Fitting")
+            with box("reserved"):  # or the buttons would move away in the middle of a click
+                job_bar(self._bench, self._job, "Fitting")
             self._show_fit()

@@ -110,7 +110,7 @@ async def download(bench: Workbench, name: str, make: Callable[[], bytes]) -> No
     try:
         ui.download.content(await in_thread(make), name)
     except Exception as error:
-        ui.notify(bench.said(reason_of(error)), type="negative", multi_line=True, close_button=True)
+        ui.notify(bench.said(reason_of(error)), type="negative", multi_line=True, timeout=9000)
 
 
 def drop_zone(label: str, limit: int, accept: Callable[[dict[str, bytes]], Any], job: Job[Any]) -> None:
