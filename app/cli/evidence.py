@@ -45,7 +45,7 @@ def validate(names: Sequence[str], refit: str | None) -> Any:
 @workers_option
 @presents(plot=False)
 def benchmark(names: Sequence[str], cases: int, seed: int, workers: int) -> Any:
-    """Measure speed and convergence on this machine. All of it takes about half an hour.
+    """Measure speed and convergence on this machine. All of it takes about 40 minutes.
 
     NAMES chooses among: sweep, reuse, start, scaling, optimize, spouted, season, batch, slider, size,
     convergence.
