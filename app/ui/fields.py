@@ -179,6 +179,8 @@ def _help(draft: Draft, name: str, key: Key) -> str:
         ]
     elif key.numeric:
         parts.append(f"Allowed: {key.allowed()}")
+    if name in (split_index(str(held))[0] for spec, held in draft.table.items() if spec.startswith("specs.")):
+        parts.append("A spec solves for it, so this is only where it starts")
     if key.each:
         parts.append(f"One value, or one for each {key.each}, parted by a comma and a space")
     if others := [other for other in rivals(name) if other != name and draft.applies(other)]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from nicegui import ui
 
+from fluidry.flowsheets.cases.case import key_of
 from fluidry.flowsheets.cases.case_keys import LEADING, STRUCTURAL
 from fluidry.flowsheets.result_keys import split_index
 from fluidry.inputs.errors import InputError
@@ -105,4 +106,6 @@ def usual_keys(draft: Draft) -> list[str]:
     }
     keys = [name for name in LEADING if name in variable_keys(draft) and name not in (*freed, *STRUCTURAL)]
     keys.sort(key=lambda name: (name.startswith(("feed.", "batch.")), "temperature" not in name))
+    # One value cannot stand for every step of a schedule.
+    keys = [f"{name}[1]" if key_of(name).each == "step" else name for name in keys]
     return [*keys, "feed.moisture", "ambient.temperature"][: max(len(keys), 2)]

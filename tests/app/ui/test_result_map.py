@@ -3,6 +3,7 @@
 import pytest
 
 import fluidry
+from fluidry.ui.key_rows import near, usual_keys
 from fluidry.ui.result_map import result_map
 
 ROWS = [
@@ -52,3 +53,10 @@ def test_a_map_holds_while_only_its_own_inputs_change(draft_of):
 def test_bad_axes(row, said, draft_of):
     with pytest.raises(fluidry.InputError, match=said):
         mapped(draft_of("design"), [ROWS[0], row])
+
+
+def test_the_map_that_is_offered_for_a_schedule_can_be_drawn(draft_of):
+    steps = {"schedule.start": ["0 min", "20 min"], "schedule.temperature": ["60 degC", "50 degC"]}
+    draft = draft_of("spouted-batch", steps)
+    rows = [near(draft, name, None) for name in usual_keys(draft)[:2]]
+    assert rows[0]["name"] == "schedule.temperature[1]" and mapped(draft, rows).options["series"][0]["data"]
