@@ -71,6 +71,11 @@ class Result:
         """The solved Pyomo model. It is this result's own, so changing it affects nothing else."""
         return self._solution.model()
 
+    @model.setter
+    def model(self, model: Any) -> None:
+        self._solution = self._solution.unbuilt()  # a view of this result may share the old one
+        self._solution._model = model
+
     def __getstate__(self) -> dict[str, Any]:
         """A Pyomo model cannot be pickled, so a copy builds its own."""
         return vars(self) | {"_solution": self._solution.unbuilt()}

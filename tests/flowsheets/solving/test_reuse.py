@@ -274,3 +274,9 @@ def test_a_model_keeps_few_sets_of_outputs():
     simulator = Simulator(fluidry.load_case("single-stage"))
     made = [weakref.ref(simulator.outputs([name])) for name in simulator.accounts.summary]
     assert 1 < sum(outputs() is not None for outputs in made) < len(made) / 2
+
+
+def test_a_result_s_model_can_still_be_replaced():
+    result, other = fluidry.simulate("single-stage"), object()
+    result.model = other
+    assert result.model is other
