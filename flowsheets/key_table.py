@@ -19,6 +19,7 @@ from fluidry.flowsheets.core.section import (
     STEADY,
     TRANSIENT,
 )
+from fluidry.inputs.unit_systems import TEMPERATURE_DIFFERENCE
 from fluidry.properties.material_library import EDITIONS
 from fluidry.properties.particle_sizes import DEFAULT_CLASSES
 from fluidry.properties.shells import DEFAULT_SHELLS
@@ -124,8 +125,33 @@ _RUN_KEYS = {
     "limits.moisture_spread": number("db", "Of the product, at most", None, 0, 3, STEADY),
     "limits.product_moisture": number("db", "At most", None, 0, 3, STEADY),
     "limits.product_temperature": number("K", "At most", None, 273.15, HOTTEST, STEADY),
+    "limits.above_ambient": number(
+        TEMPERATURE_DIFFERENCE,
+        "The product is at most this much warmer than the ambient",
+        None,
+        0,
+        500,
+        STEADY,
+        phrase="product's margin above the ambient",
+    ),
     "limits.fluidization_number": number(
         "", "Velocity over the minimum for the solids that enter a bed, at least", None, 1, 50, DRYER
+    ),
+    "limits.terminal_share": number(
+        "fraction",
+        "Velocity in a fluidized bed over its particles' terminal velocity, at most",
+        None,
+        0.01,
+        1,
+        DRYER,
+    ),
+    "limits.air_temperature": number(
+        "K",
+        "Of the air that enters a bed, at most: what ducts and plate are built for",
+        None,
+        273.15,
+        HOTTEST,
+        DRYER,
     ),
     "limits.exhaust_humidity": number(
         "fraction", "Relative, of each heated stage, at most", None, 0.01, 1, DRYER

@@ -9,6 +9,8 @@ from fluidry.flowsheets.result_keys import STAGE, STEP_PEAK, SUMMARY
 
 #: For the name of each `Limit`, what its bound is.
 LIMITS = gathered(lambda kind: kind.limit_phrases) | {
+    "above_ambient": "warmest product allowed above the ambient",
+    "air_temperature": "hottest air that the plant is built for",
     "bed_depth": "deepest bed allowed",
     "exhaust_humidity": "dampest exhaust allowed",
     "feed_temperature": "hottest feed within the solids' limit",
@@ -22,6 +24,7 @@ LIMITS = gathered(lambda kind: kind.limit_phrases) | {
     "scaled_sieve": "largest gap between the diameter and the sieve analysis's median",
     "solids_temperature": "highest temperature allowed for the solids outside the beds",
     "storage": "highest water activity for safe storage",
+    "terminal_share": "fastest air that keeps the fines in the bed",
     "moisture_per_pass": "most moisture removed in one pass",
     "untempered_cooling": "most drying left untempered before cooling",
 }

@@ -34,6 +34,8 @@ _LEAST_LEGIBLE = 1e-3
 @cache
 def _linear(unit: str, kind: str) -> tuple[float, float]:
     """(slope, offset) from a unit to SI."""
+    if kind == TEMPERATURE_DIFFERENCE:
+        return _linear(unit, "K")[0], 0.0
     if kind in ("", "count", "fraction", "kg/kg") and unit in ("", "-", "1", "fraction"):
         return 1.0, 0.0
     if kind == "fraction" and unit.lower() in ("%", "percent", "% rh", "%rh"):
@@ -137,7 +139,7 @@ def written(number: float, kind: str) -> str | float | int:
     """An SI number as a case file would hold it, without loss."""
     if kind == "count" and float(number).is_integer():
         return int(number)
-    return f"{float(number)!r} {kind}" if si_unit(kind) else float(number)
+    return f"{float(number)!r} {si_unit(kind)}" if si_unit(kind) else float(number)
 
 
 def basis_written(moisture: object) -> str:

@@ -108,6 +108,8 @@ def shown_kind(name: str, kind: str) -> str:
     last = name.removesuffix(".target").rpartition(".")[2].partition("[")[0]
     if any(word in last for word in ("spread", "standard_deviation", "_uncertainty")):
         return difference_kind(kind)
-    if last in ("fan_power", "electric_power"):
+    if last in ("fan_power", "electric_power", "rated_power"):
         return POWER
+    if last == "rated_pressure":  # a rise
+        return kind
     return ABSOLUTE_PRESSURE if kind == "Pa" and last.endswith(("pressure", "vacuum")) else kind

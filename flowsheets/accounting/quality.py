@@ -41,6 +41,11 @@ _LIMITED: dict[str, tuple[Literal[">=", "<="], str, str]] = {
     ),
     "product_moisture": ("<=", "db", "it leaves at {value}, wetter than the {bound} wanted"),
     "product_temperature": ("<=", "K", "it leaves at {value}, above {bound}. Cool it more"),
+    "above_ambient": (
+        "<=",
+        "K",
+        "it leaves at {value}, above the {bound} that this day allows. Cool it more",
+    ),
 }
 
 
@@ -121,6 +126,8 @@ class Quality:
         if key not in net.section:
             return place, Limit(name, value, side, usual, "warning", kind, text, section=net.section.name)
         bound = net.setting(key, u.K if kind == "K" else u.dimensionless, variable=False)
+        if name == "above_ambient":
+            bound = net.ambient.temperature + bound
         return place, Limit(
             name, value, side, bound, "window", shown_kind(name, kind), text, section=net.section.name
         )
@@ -138,7 +145,8 @@ class Quality:
             if name not in usual:
                 for net, results in products:
                     if f"limits.{name}" in net.section.own:
-                        yield self._limit(net, name, built(results[name]))
+                        held = results["product_temperature" if name == "above_ambient" else name]
+                        yield self._limit(net, name, built(held))
                 continue
             for net, per_pass in zip(sheet.sections, self._per_pass, strict=True):
                 if (

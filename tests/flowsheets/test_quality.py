@@ -172,3 +172,12 @@ def test_water_activity_is_the_isotherm_s_in_the_store(solved):
     assert result.summary["product_water_activity"] == pytest.approx(activity, rel=1e-4)
     assert any("not safe to store" in warning for warning in result.warnings)
     assert not any("store" in warning for warning in solved("heat-pump").warnings)
+
+
+@pytest.mark.parametrize("margin", ["10 K", "10 degC", "18 degF"])
+def test_a_limit_above_the_ambient_moves_with_the_day(margin):
+    case = WHEAT | {"dryer.diameter": "0.6 m", "air.temperature": "80 degC", "limits.above_ambient": margin}
+    for celsius in (10, 20):
+        result = fluidry.simulate(case | {"ambient.temperature": f"{celsius} degC"})
+        assert any(f"above the {celsius + 10} degC that this day allows" in each for each in result.warnings)
+    assert result.case.with_numbers({"limits.above_ambient": 90.0})["limits.above_ambient"] == 90
