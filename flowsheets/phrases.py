@@ -16,6 +16,7 @@ LIMITS = gathered(lambda kind: kind.limit_phrases) | {
     "feed_temperature": "hottest feed within the solids' limit",
     "fluidization_number": "least margin over minimum fluidization",
     "germination": "lowest germination allowed",
+    "storage_time_used": "largest share of the safe storage time",
     "germination_law": "hottest seed that the germination law is known for",
     "grain_temperature": "highest temperature allowed for the solids",
     "moisture_spread": "widest moisture spread allowed",
@@ -37,7 +38,6 @@ CAUTIONS = {
     "encoding": "the case file's encoding was guessed",
     "inherited_hull": "the diffusivity given acts behind the library's hull",
     "no_effect": "some keys have no effect",
-    "one_heat_price": "unlike sources of heat are charged at one price",
     "rig_lot": "the material was fitted in another kind of bed",
     "superseded_library": "the diffusivity is that of an older library",
 }

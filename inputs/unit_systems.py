@@ -25,6 +25,7 @@ METRIC = _PERCENTAGES | {
     "J": "MJ",
     "J/kg": "MJ/kg",
     "J/mol": "kJ/mol",
+    "per kg": "per t",
     "s": "min",
 }
 US = _PERCENTAGES | {
@@ -52,6 +53,7 @@ US = _PERCENTAGES | {
     "J/kg": "Btu/lb",
     "J/(kg K)": "Btu/lb/degF",
     "J/mol": "Btu/mol",
+    "per kg": "per short ton",
     "s": "min",
 }
 #: For each system, the unit of each kind that it does not read in SI.

@@ -110,7 +110,7 @@ _PHRASES = (
     (r"h2o\b", "water"),
     (r"\b(mm|in)[ .]*(?=(?:water|wc|wg|hg)\b)", r"\1"),
     (r"\bm\.t\.?", "mt"),
-    (r"\s+per\s+", "/"),
+    (r"(^|\s+)per\s+", "/"),
     (r'^"$', "in"),
 )
 _FACTOR = re.compile(r"([^\W\d]+)(?:(?:\^|\*\*)?(-?\d)(?![\d^]|\*\*))?[\s*·.()]*")

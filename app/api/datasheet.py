@@ -9,6 +9,7 @@ from pyomo.environ import value
 
 from fluidry.api.blocks import Block, Grid, Group, Line
 from fluidry.api.dust import dust_notes
+from fluidry.api.prices import price_lines
 from fluidry.api.tables import duty_line, kind_shown
 from fluidry.flowsheets.accounting.dust import DUST
 from fluidry.flowsheets.core.drawing import Reading
@@ -254,12 +255,10 @@ def notes(result: Result) -> list[Block]:
         texts.append("Bed, plate, air and fan are as at the end of the run.")
     if case.is_batch:
         texts.append("Evaporation, heat and power are means over the batch.")
-    heat, power, hours = (
-        show(case[f"costs.{key}"], "") for key in ("heat_per_kwh", "electricity_per_kwh", "hours_per_year")
-    )
+    hours = show(case["costs.hours_per_year"], "")
     charge = show(case["costs.annual_charge"], "fraction")
     texts += [
-        f"Prices are assumed, not quoted: heat at {heat} and electricity at {power} a kWh.",
+        *(line.text for line in price_lines(case)),
         f"A year has {hours} running hours, and bears {charge} of the capital.",
     ]
     return [*dust_notes(result), *(Line(text, "note") for text in texts)]

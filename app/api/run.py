@@ -11,12 +11,14 @@ from fluidry.api.base import View
 from fluidry.api.blocks import Block, Line
 from fluidry.api.datasheet import datasheet
 from fluidry.api.dust import cyclone_lines, dust_notes
+from fluidry.api.prices import price_lines
 from fluidry.api.tables import band_sheet, duty_line, grid, inputs_grid, listing, sheet, value_sheet
 from fluidry.flowsheets.accounting.dust import DUST
 from fluidry.flowsheets.cases.case import Case, CaseLike
 from fluidry.flowsheets.cases.study_case import AnyCase, load_any
 from fluidry.flowsheets.result_keys import OF_EQUIPMENT
 from fluidry.flowsheets.solving.result import Result, run_case
+from fluidry.properties.fuels import SOLD
 
 if TYPE_CHECKING:
     from fluidry.api.model_run import ModelRun
@@ -86,7 +88,8 @@ class RunResult(View, Result):
         }
         asked = any(key.endswith(".germination") for key in self.case.written)
         lacking = [name for name in _IF_ANY if summary[name] <= 1e-9] + ([] if asked else ["germination"])
-        lacking += ["fuel_flow"] if "one_heat_price" in self.case.cautions else []  # the sections show theirs
+        fuels = {section.get("heater.source") for section in self.case.sections} & set(SOLD)
+        lacking += ["fuel_flow"] if len(fuels) > 1 else []  # the sections show theirs
         lacking += [name for name in _HEADLINES if name.endswith("_efficiency") and isnan(summary[name])]
         kept = DUST if self.sizes is not None else ()  # that there is next to none is an answer too
         return [name for name in _HEADLINES if name not in lacking or name in kept]
@@ -110,7 +113,7 @@ class RunResult(View, Result):
         ]
         if self.band.keys() - DUST and self.other_lots:
             blocks.append(Line(f"In brackets: this dryer on {self.other_lots.described}.", "note"))
-        blocks += [*dust_notes(self), *cyclone_lines(self)]
+        blocks += [*dust_notes(self), *cyclone_lines(self), *price_lines(self.case)]
         if self.solved_inputs:
             blocks.append(listing("Solved for", self.solved_inputs))
         blocks += self._sections("")

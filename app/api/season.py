@@ -7,12 +7,13 @@ import pandas as pd
 from fluidry import plots
 from fluidry.api.base import View
 from fluidry.api.blocks import Block, Grid, Line
+from fluidry.api.prices import price_lines
 from fluidry.api.public import public
 from fluidry.api.tables import duty_line, grid, inputs_grid, kind_shown, sheet, text, value_sheet
 from fluidry.flowsheets.key_table import split_section
 from fluidry.inputs.errors import NO_SOLUTION
 from fluidry.inputs.messages import Option
-from fluidry.inputs.quantities import common_unit, digits, readable_unit, show
+from fluidry.inputs.quantities import common_unit, readable_unit, show
 from fluidry.plots.labels import kind_of, label
 from fluidry.studies.season import hour_by_hour as study
 from fluidry.studies.season.totals import TOTALS
@@ -105,13 +106,9 @@ class SeasonResult(View, study.SeasonResult):
             for name, title in _TOTALS.items()
             if name in shown
         ]
-        prices = (digits(self.case[f"costs.{name}_per_kwh"]) for name in ("heat", "electricity"))
         return [
             Grid(f"Totals over the {_hours(totals['hours_solved'])} solved hours", [""] * 3, rows),
-            Line(
-                "Costs are at the case's prices: {} a kWh of heat, and {} of electricity".format(*prices),
-                "note",
-            ),
+            *price_lines(self.case),
             grid("By month", self.months, {k: title for k, title in _MONTHS.items() if k in shown}, _kind),
         ]
 

@@ -198,12 +198,12 @@ def inputs_grid(case: "StudyCase", solved: Mapping[str, float] | None = None) ->
     def origin(name: str) -> str:
         if name in freed:
             return "solved"
-        if name.startswith("material."):
-            return case.material.entries[name.removeprefix("material.")].origin
-        return "case" if name in case.written else "default"
+        if name.startswith("material.") and (entry := case.material.entries.get(name.partition(".")[2])):
+            return entry.origin
+        return "case" if name in case.written else "assumed" if name in case.quotes else "default"
 
     rows = [
-        (name, value_text(name, value), origin(name))
+        (name, str(case.quotes[name]) if name in case.quotes else value_text(name, value), origin(name))
         for name, value in sorted(values_with(case, solved or {}).items())
         if name != "title"
     ]

@@ -3,8 +3,9 @@
 from collections.abc import Collection
 
 from fluidry.flowsheets.cases.plant import OWNERS, Plant
+from fluidry.flowsheets.cases.pricing import overruled
 from fluidry.flowsheets.cases.rules import idle_keys
-from fluidry.flowsheets.core.definition import HeatSource, SolidsEquipment
+from fluidry.flowsheets.core.definition import SolidsEquipment
 from fluidry.flowsheets.core.keys import items_of, split_index
 from fluidry.flowsheets.key_table import is_structural, split_section
 from fluidry.properties.material_cautions import cautions_in
@@ -17,6 +18,8 @@ def _no_effect(plant: Plant, written: Collection[str]) -> str:
         for address, why, idle in idle_keys(section, written):
             if idle:
                 reasons.setdefault(why, {})[address] = None
+    if prices := overruled(written):
+        reasons["costs.heat_per_kwh is given, and is then the price of all heat"] = dict.fromkeys(prices)
     return "; ".join(f"no effect: {', '.join(keys)}, because {why}" for why, keys in reasons.items())
 
 
@@ -28,7 +31,7 @@ def unread(plant: Plant, written: Collection[str], bound: Collection[str]) -> li
         if name in plant.values and split_section(name)[1] in OWNERS and not is_structural(name)
         if any(isinstance(item, float) for item in items_of(plant.values[name]))
     ]
-    if missed := set(own) - {split_index(name)[0] for name in bound}:
+    if missed := set(own) - {split_index(name)[0] for name in bound} - set(overruled(written)):
         missed -= {
             address
             for each in plant.sections.values()
@@ -38,27 +41,11 @@ def unread(plant: Plant, written: Collection[str], bound: Collection[str]) -> li
     return [f"no effect: {', '.join(sorted(missed))}, which no unit of this dryer reads"] if missed else []
 
 
-def _one_price(plant: Plant) -> str:
-    bought = {
-        name: section.get("heater.source", "no named source")
-        for name, section in plant.sections.items()
-        if section.heated or (section.draws_heat and "heater.source" in section)
-        if any(issubclass(kind, HeatSource) and kind.buys_heat for kind in section.equipment)
-    }
-    if len(set(bought.values())) < 2:
-        return ""
-    listed = ", ".join(f"{source} in {name}" for name, source in bought.items())
-    return (
-        f"the sections' heat differs ({listed}). All of it is charged at costs.heat_per_kwh, so give the "
-        "mean price. The plant's fuel_flow adds unlike fuels, so read each section's own"
-    )
-
-
 def cautions_of(plant: Plant, material: Material, written: Collection[str]) -> dict[str, str]:
     """Each under a short name."""
     found: dict[str, str] = {}
     for section in (section for section in plant.sections.values() if section.dryer):
         beds = (kind.fitted_in(section) for kind in section.equipment if issubclass(kind, SolidsEquipment))
         found |= cautions_in(material, [*filter(None, beds)][-1])
-    texts = {"no_effect": _no_effect(plant, written), "one_heat_price": _one_price(plant)}
-    return found | {name: text for name, text in texts.items() if text}
+    idle = _no_effect(plant, written)
+    return found | ({"no_effect": idle} if idle else {})

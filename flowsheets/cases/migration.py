@@ -1,6 +1,7 @@
 """Brings a case of an earlier format up to the present one, and says where its answer has changed."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -8,7 +9,9 @@ from pathlib import Path
 from fluidry.flowsheets.core.keys import Written
 from fluidry.inputs.errors import InputError
 from fluidry.inputs.quantities import parse
+from fluidry.inputs.quotes import DOLLARS
 from fluidry.inputs.text_files import read_toml
+from fluidry.properties.fuels import SOLD
 from fluidry.properties.material_library import EDITIONS, RELEASED, bundled_path
 from fluidry.properties.materials import Material, leans_on_the_library, load_material, material_path
 from fluidry.unit_models.correlations.spouting import FITTED_CELL_WIDTH, FITTED_SPOUT_DIAMETER
@@ -41,6 +44,11 @@ _UNBOUNDED = {
     "dryer.draft_tube.gap": (0.015, math.inf),
 }
 _RELEASED_AMBIENT = 298.15  # K, its default
+_RELEASED_HEAT_PRICE = f"0.06 {DOLLARS} per kWh"
+#: Up to format 3 these were in dollars even where a case gave them.
+_IN_DOLLARS = ("costs.collector_per_m2", "costs.elevator", "costs.refrigeration_per_kw", "costs.tubes_per_m2")
+#: And these were never converted, even where it did not.
+_UNCONVERTED = ("costs.electricity_per_kwh", "costs.heat_per_kwh", "costs.stage_of_one_m2")
 
 
 def _is_calibrated(written: Mapping[str, Written]) -> bool:
@@ -56,6 +64,24 @@ def from_format_1(written: Mapping[str, Written]) -> dict[str, Written]:
 def from_format_2(written: Mapping[str, Written]) -> dict[str, Written]:
     """The same, with the laws of its particles."""
     return ({"feed.library": EDITIONS[1]} if _is_calibrated(written) else {}) | dict(written)
+
+
+def _unpriced_fuels(written: Mapping[str, Written]) -> list[str]:
+    """The key of the price of each fuel that is left to its default."""
+    sources = {key: str(held) for key, held in written.items() if key.endswith("heater.source")}
+    burnt = (key for key, held in sources.items() if re.sub("[_ ]", "-", held.strip().lower()) in SOLD)
+    prices = [f"{key.removesuffix('source')}price" for key in burnt]
+    return [] if "costs.heat_per_kwh" in written else [key for key in prices if key not in written]
+
+
+def from_format_3(written: Mapping[str, Written]) -> dict[str, Written]:
+    """A price that was in dollars says so. This serves the earlier formats too.
+
+    A calibrated case keeps its answer, and so the one price that all fuels had.
+    """
+    kept = dict.fromkeys(_unpriced_fuels(written) if _is_calibrated(written) else (), _RELEASED_HEAT_PRICE)
+    plain = (key for key in _IN_DOLLARS if _numbers(written, key, "") and not isinstance(written[key], list))
+    return dict(written) | kept | {key: f"{_numbers(written, key, '')[0]:.15g} {DOLLARS}" for key in plain}
 
 
 def with_its_equipment(written: Mapping[str, Written], folder: Path | None) -> dict[str, Written]:
@@ -107,6 +133,11 @@ def _material_corrections(written: Mapping[str, Written], folder: Path | None) -
             yield f"the library's kinetics of {was_bundled.stem} have been replaced"
 
 
+def _minds_costs(written: Mapping[str, Written]) -> bool:
+    aims = [str(held) for key, held in written.items() if key.startswith("optimize.")]
+    return any(key.startswith("costs.") for key in written) or any("cost" in aim for aim in aims)
+
+
 def _equipment_corrections(written: Mapping[str, Written]) -> Iterator[str]:
     kind = str(written.get("dryer.type")).strip().lower().replace("_", "-").replace(" ", "-")
     if kind == "plug-flow":
@@ -122,8 +153,7 @@ def _equipment_corrections(written: Mapping[str, Written]) -> Iterator[str]:
     ambient = _numbers(written, "ambient.temperature", "K") or [_RELEASED_AMBIENT]
     if any(air < ambient[0] - 1e-9 for air in _numbers(written, "air.temperature", "K")):
         yield "air that is set colder than it arrives now costs electricity"
-    aims = [str(held) for key, held in written.items() if key.startswith("optimize.")]
-    if any(key.startswith("costs.") for key in written) or any("annual_cost" in aim for aim in aims):
+    if _minds_costs(written):
         yield "annual_cost now includes fans, heaters and the other equipment"
 
 
@@ -161,6 +191,24 @@ def _note_of_format_2(written: Mapping[str, Written], material: Material) -> str
     return f"{note}. Set format = 3 in it to end this note"
 
 
+def _price_corrections(written: Mapping[str, Written]) -> Iterator[str]:
+    if _numbers(written, "costs.dollar", "") not in ([], [1]) and not set(_UNCONVERTED) <= set(written):
+        yield "costs.dollar now also converts the assumed prices of beds, heat and electricity"
+    if _unpriced_fuels(written) and _minds_costs(written):
+        yield "each fuel, and steam, now has its own assumed price"
+
+
+def _note_on_prices(written: Mapping[str, Written], number: int) -> str:
+    if not (reasons := "; ".join(_price_corrections(written))):
+        return ""
+    note = f"this case is of format {number}, and its costs have been corrected since version 0.3: {reasons}"
+    if number < 3:  # it would lose its other migrations with its format
+        return note
+    dollars = [key for key in _IN_DOLLARS if str(written.get(key)).endswith(DOLLARS)]
+    keep = f", and write {DOLLARS} after the price in {' and '.join(dollars)}" if dollars else ""
+    return f"{note}. To end this note, set format = 4 in it{keep}"
+
+
 def correction_note(
     written: Mapping[str, Written], folder: Path | None, number: int, material: Material
 ) -> str:
@@ -168,6 +216,8 @@ def correction_note(
 
     `written` holds its keys after migration and overrides, and `number` is the format of its file.
     """
-    return _note_of_format_1(written, folder, number) or (
+    physics = _note_of_format_1(written, folder, number) or (
         _note_of_format_2(written, material) if number == 2 else ""
     )
+    prices = _note_on_prices(written, number) if number < 4 else ""
+    return f"{physics}. Also, {prices}" if physics and prices else physics or prices

@@ -1,6 +1,7 @@
 """Keys as they are written: read into SI, and changed as `--set` changes them."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import numpy as np
 from fluidry.flowsheets.cases.addresses import ALL_KEYS, MATERIAL_CASE_KEYS, key_of, rivals, unknown_key
 from fluidry.flowsheets.cases.case_checks import list_length, read_line
 from fluidry.flowsheets.core.keys import STEP, Value, Written, split_index
+from fluidry.flowsheets.core.prices import FUEL_PRICE
 from fluidry.flowsheets.core.supplies import UNHEATED
 from fluidry.flowsheets.key_table import LINE, beside, split_section
 from fluidry.inputs.errors import InputError
@@ -88,6 +90,17 @@ def _without_stale_trust(table: Mapping[str, Written], changes: Mapping[str, Wri
     return kept
 
 
+def _without_stale_prices(table: Mapping[str, Written], changes: Mapping[str, Written]) -> dict[str, Written]:
+    """A fuel's price does not pass to another fuel."""
+    sources = (name for name in changes if split_section(name)[1] == "heater.source" and name in table)
+    stale = {
+        beside(name, FUEL_PRICE)
+        for name in sources
+        if len({re.sub("[_ ]", "-", str(each[name]).strip().lower()) for each in (table, changes)}) > 1
+    }
+    return {name: held for name, held in table.items() if name not in stale}
+
+
 def _check_removable(name: str, table: Mapping[str, Written]) -> None:
     section = split_section(name)[0]
     known = [*table, "specs", "optimize"]
@@ -100,7 +113,7 @@ def _check_removable(name: str, table: Mapping[str, Written]) -> None:
 def overridden(written_keys: Mapping[str, Written], overrides: Mapping[str, Written]) -> dict[str, Written]:
     table = dict(flatten(written_keys))
     changes = dict(flatten(overrides))
-    table = _without_stale_trust(table, changes)
+    table = _without_stale_prices(_without_stale_trust(table, changes), changes)
     for name, value in sorted(changes.items(), key=lambda item: split_index(item[0])[1] is not None):
         base, index = split_index(name)
         if value is None or (isinstance(value, str) and value.strip().lower() == "none"):

@@ -8,10 +8,11 @@ from fluidry.flowsheets.core.definition import NOW
 from fluidry.flowsheets.core.drawing import Reading, power
 from fluidry.flowsheets.core.keys import Mistake, flag, number
 from fluidry.flowsheets.core.network import Placed
+from fluidry.flowsheets.core.prices import FUEL_KEYS
 from fluidry.flowsheets.core.section import Section
 from fluidry.flowsheets.core.supplies import needs_heat
 from fluidry.flowsheets.equipment.heater import Heater
-from fluidry.properties.fuels import FUELS
+from fluidry.properties.fuels import FUELS, SOLD
 from fluidry.unit_models import Burner
 from fluidry.unit_models.core.base import DryerUnit
 from fluidry.unit_models.core.limits import Limit
@@ -25,6 +26,7 @@ class Fired(Heater):
     description = "a heater that burns a fuel"
     keys = {
         **Heater.keys,
+        **FUEL_KEYS,
         "heater.direct": flag("The flue gas, with its water, enters the air"),
         "heater.heating_value": number("J/kg", f"Net. {_OWN}", None, 1e6, 1.5e8),
         "heater.water": number("kg/J", f"Water made for each unit of net heat. {_OWN}", None, 0, 2e-7),
@@ -74,7 +76,7 @@ class Fired(Heater):
 
     @property
     def _fuel(self) -> str:
-        return super().source_name.replace("lpg", "LPG")
+        return SOLD[self.section["heater.source"]].name
 
     @property
     def source_name(self) -> str:

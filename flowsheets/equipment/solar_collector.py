@@ -10,7 +10,7 @@ from fluidry.flowsheets.core.drawing import Description, Reading, Symbol, power
 from fluidry.flowsheets.core.free_heat import FreeHeat
 from fluidry.flowsheets.core.keys import Condition, ResultKey, number
 from fluidry.flowsheets.core.network import Placed
-from fluidry.flowsheets.core.prices import Prices
+from fluidry.flowsheets.core.prices import Prices, price
 from fluidry.properties.smooth import Expr
 from fluidry.unit_models import SolarCollector
 from fluidry.unit_models.air.solar_collector import (
@@ -34,7 +34,7 @@ class Collector(FreeHeat):
         "solar.transmittance_absorptance": number("fraction", "Assumed", TRANSMITTANCE_ABSORPTANCE, 0.05, 1),
         "solar.loss_coefficient": number("W/(m2 K)", "Assumed", f"{LOSS_COEFFICIENT:g} W/(m2 K)", 2, 50),
         "solar.efficiency_factor": number("fraction", "Assumed", EFFICIENCY_FACTOR, 0.05, 1),
-        "costs.collector_per_m2": number("", "Assumed installed price, in dollars", 150, 0, 1e9, _SOLAR),
+        "costs.collector_per_m2": price("Assumed installed price", 150, "price of a m2 of collector", _SOLAR),
     }
     results = {"solar_heat": ResultKey("W", "Given to the air by the collectors")}
     capital = {"collector_cost": ResultKey("", "Of the solar collectors", "cost of solar collectors")}
@@ -56,7 +56,7 @@ class Collector(FreeHeat):
         self.offer(unit, unit.collection[NOW].heat)
 
     def prices(self, prices: Prices) -> Iterable[tuple[str, Expr]]:
-        yield "collector_cost", prices.from_dollars(prices["collector_per_m2"] * self._unit.area / u.m**2)
+        yield "collector_cost", prices["collector_per_m2"] * self._unit.area / u.m**2
 
     def describe(self, placed: Placed) -> Description:
         sun = Reading("sun", placed.unit.irradiance[NOW], "W/m2")

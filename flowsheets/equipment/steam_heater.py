@@ -3,6 +3,7 @@
 from fluidry.flowsheets.core.drawing import Reading, power
 from fluidry.flowsheets.core.keys import number
 from fluidry.flowsheets.core.network import Placed
+from fluidry.flowsheets.core.prices import FUEL_KEYS
 from fluidry.flowsheets.equipment.heater import Heater
 from fluidry.unit_models import SteamHeater
 from fluidry.unit_models.core.base import DryerUnit
@@ -13,6 +14,7 @@ class Steam(Heater):
     description = "a steam heater"
     keys = {
         **Heater.keys,
+        **FUEL_KEYS,
         "heater.steam_pressure": number(
             "Pa", "Absolute, of saturated steam", "10 bar", 1e5, 1.6e6, operated=True
         ),

@@ -50,7 +50,7 @@ def test_the_parts_add_up(solved):
 def test_depth_and_every_piece_of_equipment_cost_something(solved):
     deep = fluidry.simulate("design", {"dryer.downcomer_height": "0.6 m", "costs.dollar": 80}).summary
     assert deep["vessel_cost"] / solved("design").summary["vessel_cost"] == pytest.approx(
-        (1.8 / 1.5) ** 0.647, rel=0.02
+        80 * (1.8 / 1.5) ** 0.647, rel=0.02
     )
     assert deep["fan_cost"] > 80 * solved("design").summary["fan_cost"]
     added = {"recovery.effectiveness": 0.5, "tempering.time": "5 min"}

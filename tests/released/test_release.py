@@ -95,10 +95,11 @@ def test_saved_cases_open_whole_and_give_their_answers(name):
 
 @pytest.mark.parametrize("name", ANSWERS_0_2)
 def test_cases_of_format_2_open_whole_and_give_their_answers(name):
-    """The answers are the same as they were, but for three corrections.
+    """The answers are the same as they were, but for four corrections.
 
     Library grain now swells, and says so. The specific heats of air and vapour rise above 100 degC, which
     moves a result by up to 0.03 % in air at 115 degC. An efficiency above 100 % is no longer given.
+    Each fuel has its own default price.
     """
     path, then = HERE / "saved_0_2" / name, ANSWERS_0_2[name]
     case = fluidry.load_case(path)
@@ -106,6 +107,8 @@ def test_cases_of_format_2_open_whole_and_give_their_answers(name):
         assert "kernels now swell" in case.cautions["corrected"]
         assert all(entry.origin != "user" for entry in case.material.entries.values())
         case = case.updated({"material.simplified": True})
+    if "heater.price" in case.quotes.keys() - case.written.keys():
+        case = case.updated({"costs.heat_per_kwh": 0.06})
     result = fluidry.simulate(case)
     now = json.loads(result.to_json())["summary"]
     assert then["values"].items() <= json.loads(json.dumps(result.case.values)).items()

@@ -238,14 +238,6 @@ def test_equipment_that_gains_nothing_is_warned_of(giver, taker, words):
     assert any(text.startswith(words) for text in fluidry.simulate(plain_line(a=a, rest=REST, b=b)).warnings)
 
 
-def test_unlike_fuels_at_one_price_are_warned_of():
-    def cautions(source):
-        return fluidry.load_case("rice-mill", {"finish.heater": {"source": source, "direct": None}}).cautions
-
-    assert "rice-husk in flash, steam in finish" in cautions("steam")["one_heat_price"]
-    assert cautions("electric") == cautions("rice-husk") == {}
-
-
 GOOD = plain_line(a=section(), rest=REST, b=section())
 
 
