@@ -5,6 +5,7 @@ from functools import lru_cache
 from fluidry.flowsheets.catalogue import DRYERS, EQUIPMENT, SOURCES, gathered
 from fluidry.flowsheets.core.ambient import AMBIENT_KEYS
 from fluidry.flowsheets.core.keys import COLDEST, HOTTEST, PLANT_TABLES, STEP, CaseKey, number, table_of
+from fluidry.flowsheets.core.prices import price
 from fluidry.flowsheets.core.section import (
     BATCH,
     CONTINUOUS,
@@ -17,6 +18,7 @@ from fluidry.flowsheets.core.section import (
     SPREAD,
     STARTUP,
     STEADY,
+    STORED,
     TRANSIENT,
 )
 from fluidry.inputs.unit_systems import TEMPERATURE_DIFFERENCE
@@ -116,6 +118,7 @@ _RUN_KEYS = {
         "K", "Results warn above it, and optima stay below it", None, 273.15, HOTTEST
     ),
     "limits.germination": number("fraction", "Of the product, at least", None, 0, 1, SEED, SETTLED),
+    "limits.storage_time_used": number("fraction", "At most", None, 0, 10, STORED, SETTLED),
     "limits.moisture_per_pass": number(
         "points", "Removed between two rests, at most", None, 0, 1, SETTLED, DRYER
     ),
@@ -135,7 +138,12 @@ _RUN_KEYS = {
         phrase="product's margin above the ambient",
     ),
     "limits.fluidization_number": number(
-        "", "Velocity over the minimum for the solids that enter a bed, at least", None, 1, 50, DRYER
+        "",
+        "Velocity over the minimum for the solids that enter a bed, at least. Not of a packed one",
+        None,
+        1,
+        50,
+        DRYER,
     ),
     "limits.terminal_share": number(
         "fraction",
@@ -156,12 +164,17 @@ _RUN_KEYS = {
     "limits.exhaust_humidity": number(
         "fraction", "Relative, of each heated stage, at most", None, 0.01, 1, DRYER
     ),
-    "limits.bed_depth": number("m", "Expanded, at most", None, 1e-3, 10, DRYER),
+    "limits.exhaust_dew_point": number("K", "Of each heated stage, at most", None, 273.15, 373.15, DRYER),
+    "limits.bed_depth": number("m", "Expanded, at most. Not of a packed bed", None, 1e-3, 10, DRYER),
     "limits.dust_carried": number("kg/s", "Out of the beds, at most", None, 0, 300, SIZES),
     "limits.dust_emitted": number("kg/s", "Past the cyclones, at most", None, 0, 300, SIZES),
-    "costs.heat_per_kwh": number("", "Assumed price, in any currency", 0.06, 0, 1e9),
-    "costs.electricity_per_kwh": number("", "Assumed price", 0.15, 0, 1e9),
-    "costs.dollar": number("", "A US dollar in your currency, for all equipment but the beds", 1, 0, 1e9),
+    "costs.heat_per_kwh": price(
+        "Of heat with no named source. If given, of all bought heat, whatever `heater.price` is",
+        0.06,
+        "price of a kWh of heat",
+    ),
+    "costs.electricity_per_kwh": price("Assumed price", 0.15, "price of a kWh of electricity"),
+    "costs.dollar": number("", "A US dollar in your currency. It converts every assumed price", 1, 0, 1e9),
     "costs.index": number("", "The plant cost index (CEPCI). 800 is that of 2024", 800, 1, 1e5),
     "costs.installation": number("", "Assumed. Installed price over purchase price", 2, 1, 20),
     "costs.annual_charge": number("fraction", "Assumed share of the capital paid each year", "20 %", 0, 1),

@@ -12,6 +12,7 @@ LIMITS = gathered(lambda kind: kind.limit_phrases) | {
     "above_ambient": "warmest product allowed above the ambient",
     "air_temperature": "hottest air that the plant is built for",
     "bed_depth": "deepest bed allowed",
+    "exhaust_dew_point": "highest dew point allowed for the exhaust",
     "exhaust_humidity": "dampest exhaust allowed",
     "feed_temperature": "hottest feed within the solids' limit",
     "fluidization_number": "least margin over minimum fluidization",

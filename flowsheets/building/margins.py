@@ -26,13 +26,26 @@ _MARGINS: dict[str, tuple[Literal[">=", "<="], str, str]] = {
         "the air moves at {value} times the least that lifts the wettest solids, under the case's margin of "
         "{bound}. Raise the air flow",
     ),
+    "terminal_share": (
+        "<=",
+        "fraction",
+        "the air moves at {value} of the particles' terminal velocity, over the case's margin of {bound}, "
+        "and will carry the finer ones off. Lower the air flow",
+    ),
+    "air_temperature": ("<=", "K", "the air enters at {value}, and the plant is built for {bound}"),
     "exhaust_humidity": (
         "<=",
         "fraction",
         "the exhaust is at {value} RH, above the case's limit of {bound}. Reuse less of it, or use more air",
     ),
+    "exhaust_dew_point": (
+        "<=",
+        "K",
+        "the exhaust's dew point is {value}, above the case's limit of {bound}. Use more air, or reuse less",
+    ),
     "bed_depth": ("<=", "m", "the bed is {value} deep, above the case's limit of {bound}"),
 }
+_OF_LIFTED_BEDS = ("fluidization_number", "bed_depth")
 _UNITS = {"K": u.K, "m": u.m}
 
 
@@ -41,6 +54,12 @@ def _held(name: str, stage: Bed, wettest: SolidsState) -> Expr:
         return stage.hottest(NOW)
     if name == "fluidization_number":
         return stage.fluidization_number(NOW, wettest.mean_moisture)
+    if name == "terminal_share":
+        return stage.hydrodynamics[NOW].velocity / stage.hydrodynamics[NOW].terminal_velocity
+    if name == "exhaust_dew_point":
+        return stage.air_out[NOW].temperature_dew
+    if name == "air_temperature":
+        return stage.air_in[NOW].temperature
     return stage.air_out[NOW].relative_humidity if name == "exhaust_humidity" else stage.bed_depth[NOW]
 
 
@@ -61,11 +80,15 @@ def margins(net: Network) -> Iterator[tuple[str, Limit]]:
     for name, (side, kind, text) in _MARGINS.items():
         if f"limits.{name}" not in section:
             continue
+        if name in _OF_LIFTED_BEDS and net.dryer and not net.dryer.lifts_solids:
+            continue
+        if name == "terminal_share" and not (net.dryer and net.dryer.fluidized):
+            continue
         bound = net.setting(f"limits.{name}", _UNITS.get(kind, u.dimensionless), variable=False)
         if name == "grain_temperature":
             yield from _on_the_solids(net, bound)
         # A cooler's exhaust is as damp as the day, and every batch starts with a cold, damp one.
-        damp = name == "exhaust_humidity"
+        damp = name.startswith("exhaust_")
         for bed in (net.beds[item - 1] for item in (section.heated if damp else section.items)):
             held = _held(name, bed.unit, net.feed if section.mode is Mode.BATCH else bed.unit.solids_in[NOW])
             yield bed.name, Limit(name, held, side, bound, "window", kind, text, only_if_lasting=damp)
