@@ -3,7 +3,7 @@
 The solver keeps the flowsheet converged and gives exact gradients, so a search sees only the design keys.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
@@ -50,7 +50,10 @@ class Candidate:
 
 
 class DesignProblem(Generic[_Case]):
-    """Points are shares of each key's range, which is logarithmic where it spans over a decade."""
+    """Points are shares of each key's range, which is logarithmic where it spans over a decade.
+
+    The limits that only warn are constraints too if they are `heeded`. `watched` results come with `read`.
+    """
 
     def __init__(
         self,
@@ -59,6 +62,8 @@ class DesignProblem(Generic[_Case]):
         box: Mapping[str, tuple[float, float]],
         goal: Goal,
         requirements: Sequence[Requirement],
+        heeded: Collection[str] = (),
+        watched: Sequence[str] = (),
     ) -> None:
         self.simulator, self.case, self.goal = simulator, case, goal
         self.keys = list(box)
@@ -69,7 +74,7 @@ class DesignProblem(Generic[_Case]):
         self.limits = [
             i
             for i, limit in enumerate(verdicts.limits)
-            if limit.severity != "warning" and limit.name != "grain_temperature"
+            if (limit.severity != "warning" or limit.name in heeded) and limit.name != "grain_temperature"
         ]
         hottest: dict[str, float] = {}
         if isinstance(case, Case):  # outside the beds, the flowsheet has a limit of its own
@@ -78,7 +83,7 @@ class DesignProblem(Generic[_Case]):
             }
         requirements = [*requirements, *(Requirement(name, -1, bound) for name, bound in hottest.items())]
         self.requirements = [part for requirement in requirements for part in self._smooth_parts(requirement)]
-        self.names = [goal.result, *(requirement.result for requirement in self.requirements)]
+        self.names = [goal.result, *(requirement.result for requirement in self.requirements), *watched]
         # Released names. `constraint_phrase` words them for readers.
         self.labels = [f"{r.result} {'>=' if r.sign > 0 else '<='}" for r in self.requirements]
         self.labels += [f"{verdicts.limits[i].name} ({verdicts.places[i]})" for i in self.limits]
@@ -138,13 +143,20 @@ class DesignProblem(Generic[_Case]):
     def _sides(self, values: Array, limits: Array, slopes: bool) -> tuple[Array, Array]:
         """Each constraint's value and its bound, or the derivatives of those."""
         held, bounds = (half[..., self.limits] for half in np.split(limits, 2, axis=-1))
-        fixed = np.broadcast_to(
-            [0.0 if slopes else r.bound for r in self.requirements], values[..., 1:].shape
-        )
-        return np.concatenate([values[..., 1:], held], axis=-1), np.concatenate([fixed, bounds], axis=-1)
+        required = values[..., 1 : 1 + len(self.requirements)]
+        fixed = np.broadcast_to([0.0 if slopes else r.bound for r in self.requirements], required.shape)
+        return np.concatenate([required, held], axis=-1), np.concatenate([fixed, bounds], axis=-1)
 
     def evaluate(self, shares: Array, slopes: bool = False) -> tuple[Array, Array, Array]:
         """The objective and each constraint's value and bound: by point, or for one point by key."""
+        return self._evaluate(shares, slopes)[:3]
+
+    def read(self, shares: Array, slopes: bool = False) -> tuple[Array, Array]:
+        """What `scaled` gives, and the watched results in SI."""
+        objective, held, bounds, watched = self._evaluate(shares, slopes)
+        return self._scale(objective, held, bounds, slopes), watched
+
+    def _evaluate(self, shares: Array, slopes: bool) -> tuple[Array, Array, Array, Array]:
         p = self.simulator.points(self.origin, self.keys, self.numbers(shares))
         found = self.simulator.evaluate(
             p, self.names, self._directions * self.stretch(shares)[0, :, None] if slopes else None
@@ -152,7 +164,8 @@ class DesignProblem(Generic[_Case]):
         values, limits = (
             (found.value_slopes[0], found.limit_slopes[0]) if slopes else (found.values, found.limits)
         )
-        return (self.goal.sign * values[:, 0], *self._sides(values, limits, slopes))
+        watched = values[:, 1 + len(self.requirements) :]
+        return (self.goal.sign * values[:, 0], *self._sides(values, limits, slopes), watched)
 
     def scaled(self, shares: Array, slopes: bool = False) -> Array:
         return self._scale(*self.evaluate(shares, slopes), slopes)

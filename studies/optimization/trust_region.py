@@ -4,17 +4,27 @@ A dryer's optimum lies in a corner of its limits, where this needs few steps. Un
 good point for a worse one, and it ends at the nearest point if none is feasible.
 """
 
+from typing import Protocol
+
 import numpy as np
 from scipy.optimize import linprog
 
 from fluidry.solver import Array
-from fluidry.studies.optimization.design_problem import Candidate, DesignProblem
+from fluidry.studies.optimization.design_problem import Candidate
 
 #: A design that sits on a limit meets it.
 ON_THE_LIMIT = 1e-10
 _INSIDE = 4e-3  # each step aims this far inside the limits, since they curve
 _PENALTIES = (2.0, 50.0)  # for a unit of violation, against the logarithm of the objective
 _FIRST_RADIUS, _LEAST_RADIUS, _LEAST_GAIN, _MOST_STEPS = 0.12, 1e-3, 1e-3, 30
+
+
+class Problem(Protocol):
+    """What a descent needs of a `DesignProblem`."""
+
+    def scaled(self, shares: Array, slopes: bool = False) -> Array: ...
+
+    def candidate(self, shares: Array, scaled: Array) -> Candidate: ...
 
 
 def _merit(scaled: Array, penalty: float) -> float:
@@ -38,7 +48,7 @@ def _step(
     return move, float(slopes[:, 0] @ move + penalty * np.maximum(-margins[near] - rows @ move, 0).sum())
 
 
-def descend(problem: DesignProblem, start: Candidate, strictly: bool = False) -> Candidate:
+def descend(problem: Problem, start: Candidate, strictly: bool = False) -> Candidate:
     """The objective must be positive. Unless `strictly`, the first steps may trade a limit for it."""
     point, best = start.shares, start
     here, slopes = problem.scaled(point[None])[0], None
