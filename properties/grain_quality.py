@@ -1,10 +1,10 @@
-"""How heat and moisture spoil grain: seed ageing after Ellis and Roberts, and the glass transition."""
+"""How heat and moisture spoil grain: Ellis and Roberts's seed ageing, moulds, and the glass transition."""
 
 from pyomo.environ import exp, log, sqrt, tanh
 from pyomo.environ import units as u
 
 from fluidry.properties.psychrometrics import REFERENCE_TEMPERATURE
-from fluidry.properties.smooth import Expr, at_least, positive
+from fluidry.properties.smooth import Expr, at_least, at_most, positive
 from fluidry.properties.wet_solids import SolidsProperties
 
 _DAY = 86400.0  # s
@@ -12,6 +12,8 @@ _LN10 = 2.302585092994046
 _DRIEST = 0.01  # db; drier seed ages no more slowly
 # The normal distribution as a tanh, within 0.0002, because Pyomo has no error function.
 _LINEAR, _CUBIC = 0.7978845608, 0.0356774081
+# Assumed, in degC: moulds grow no faster above the first, and stop within a few kelvins of the second.
+_FASTEST_MOULD, _HOTTEST_MOULD, _MOULD_WIDTH = 40, 55, 4
 
 
 def wet_basis(moisture: Expr) -> Expr:
@@ -38,6 +40,18 @@ def germination(initial: Expr, probits_lost: list[Expr]) -> Expr:
     probit = (root + half) ** (1 / 3) - (root - half) ** (1 / 3)  # Cardano's inverse of the law below
     left = [probit - lost for lost in probits_lost]
     return sum(1 + tanh(z * (_LINEAR + _CUBIC * z**2)) for z in left) / (2 * len(left))
+
+
+def spoiling_rate(material: SolidsProperties, moisture: Expr, temperature: Expr) -> Expr:
+    """The share of the safe storage time used a second. Corn at 25 % wb and 15.6 degC keeps 10.4 days.
+
+    The law is for a store. Taken on into a dryer, it would have grain at 90 degC mould within a minute.
+    """
+    celsius = (temperature - REFERENCE_TEMPERATURE) / u.K
+    percent = 100 * wet_basis(positive(at_least(moisture, _DRIEST, 1e-3)))
+    warmth = at_most(celsius, _FASTEST_MOULD, 2)
+    log_days = material.storage_a - material.storage_b * warmth + material.storage_c / percent**2
+    return exp(-log_days) / _DAY * (1 - tanh((celsius - _HOTTEST_MOULD) / _MOULD_WIDTH)) / 2
 
 
 def glass_temperature(material: SolidsProperties, moisture: Expr) -> Expr:

@@ -10,7 +10,7 @@ from fluidry.properties.isotherms import ISOTHERMS
 
 #: The value of `isotherm` for one that is given by its points.
 TABLE = "table"
-BEDS = ("cross-flow", "countercurrent", "plug-flow", "spouted", "wall-heated")
+BEDS = ("cross-flow", "countercurrent", "plug-flow", "spouted", "wall-heated", "packed")
 _CURVE, _GRAIN = ("drying-curve",), ("diffusion",)
 
 MATERIAL_KEYS = {
@@ -36,6 +36,10 @@ MATERIAL_KEYS = {
     "minimum_fluidization_velocity": Key(
         "m/s", "Measured in room air, at `density_moisture`. Scales the correlation", None, 1e-4, 20
     ),
+    "airflow_a": Key(
+        "", "A packed bed drops a V^2/ln(1 + b V) Pa/m, at V m/s. Ergun's law if not given", None, 1, 1e9
+    ),
+    "airflow_b": Key("", "That b", None, 0.01, 1e4),
     "specific_heat": Key("J/(kg K)", "Of the dry solid", low=100, high=5000, required=True),
     "max_temperature": Key(
         "K", "The solids must stay under it, as under a melting point", None, 273.15, 2000
@@ -101,7 +105,20 @@ MATERIAL_KEYS = {
     "glass_slope": Key(
         "", "It falls by this many K for each point of wet-basis moisture", None, 0, 20, needs=_GRAIN
     ),
+    "storage_a": Key(
+        "",
+        "Safe days in store are exp(a - b T + c/M^2). Brings in `storage_time_used`",
+        None,
+        -20,
+        20,
+        needs=_GRAIN,
+    ),
+    "storage_b": Key("", "That b, for T in degC", None, 0, 1, needs=_GRAIN),
+    "storage_c": Key("", "That c, for M in % wb", None, 0, 1e4, needs=_GRAIN),
     "safe_pass": Key("points", "Results warn if one pass removes more", None, 0, 1, needs=_GRAIN),
+    "rate_factor": Key(
+        "", "This lot dries so many times as fast as the material. 1 if not given", None, 1e-3, 1e3
+    ),
     "rate_uncertainty": Key("", "A lot may dry this many times faster or slower", 2, 1, 100),
     "equilibrium_uncertainty": Key(
         "", "A lot may settle this many times wetter or drier", None, 1, 10, needs=_CURVE

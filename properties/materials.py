@@ -226,7 +226,7 @@ def _complete(name: str, inherited: Mapping[str, Entry], table: Mapping[str, obj
 
 
 def _check(material: Material) -> None:
-    for family in ("viability_", "glass_"):
+    for family in ("viability_", "glass_", "airflow_", "storage_"):
         keys = [key for key in MATERIAL_KEYS if key.startswith(family)]
         if 0 < len(lacking := [key for key in keys if key not in material.entries]) < len(keys):
             text = "material {!r} has no {}. Give all of {}"

@@ -54,10 +54,7 @@ _EXPRESSIONS: dict[str, tuple[Law, Expr]] = {
     "entropy": (lambda s: s.params.entropy(s.temperature, s.mean_moisture), u.J / u.kg / u.K),
     "dry_density": (lambda s: s.params.dry_density_at(s.mean_moisture), u.kg / u.m**3),
     "particle_density": (lambda s: s.params.density_at(s.mean_moisture), u.kg / u.m**3),
-    "diffusion_rate": (
-        lambda s: s.params.diffusivity_at(s.temperature, s.mean_moisture) / (s.params.diameter / 2) ** 2,
-        u.s**-1,
-    ),
+    "diffusion_rate": (lambda s: s.params.diffusion_rate_at(s.temperature, s.mean_moisture), u.s**-1),
 }
 
 
@@ -96,9 +93,8 @@ class WetSolidsData(PhysicalParameterBlock):
                 self.add_component(
                     name, Param(initialize=entry.value, mutable=True, units=units, doc=key.doc)
                 )
-        self.rate_factor = Param(
-            initialize=1.0, mutable=True, doc="For a lot that dries this many times as fast as the material"
-        )
+        if "rate_factor" not in self.material.entries:
+            self.rate_factor = Param(initialize=1.0, mutable=True, doc=MATERIAL_KEYS["rate_factor"].doc)
         self._add_sizes()
         spans = {
             (name, end): kelvin
@@ -176,6 +172,10 @@ class WetSolidsData(PhysicalParameterBlock):
         if moisture is not None and "diffusivity_slope" in self.material.entries:
             exponent += self.diffusivity_slope * (moisture - self.reference_moisture)
         return self.rate_factor * self.diffusivity * exp(exponent)
+
+    def diffusion_rate_at(self, temperature: Expr, moisture: Expr) -> Expr:
+        """The Fourier number of a second."""
+        return self.diffusivity_at(temperature, moisture) / (self.diameter / 2) ** 2
 
     @property
     def surface_resistance(self) -> Expr:
