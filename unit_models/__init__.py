@@ -18,7 +18,9 @@ from fluidry.unit_models.air.fan import Fan
 from fluidry.unit_models.air.heat_pump import HeatPump
 from fluidry.unit_models.air.heat_recovery import HeatRecovery
 from fluidry.unit_models.air.solar_collector import SolarCollector
+from fluidry.unit_models.beds.flat_bed import FlatBed
 from fluidry.unit_models.beds.fluidized_stage import FluidizedStage
+from fluidry.unit_models.beds.packed_column import PackedColumn
 from fluidry.unit_models.beds.plug_flow_bed import PlugFlowBed
 from fluidry.unit_models.beds.spouted_cell import SpoutedCell
 from fluidry.unit_models.core.base import DryerUnitInitializer
@@ -43,9 +45,11 @@ __all__ = [
     "ElectricHeater",
     "Fan",
     "FinesMixer",
+    "FlatBed",
     "FluidizedStage",
     "HeatPump",
     "HeatRecovery",
+    "PackedColumn",
     "PlugFlowBed",
     "SolarCollector",
     "SpoutedCell",

@@ -4,18 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fluidry.properties.smooth import Expr
+
 _GRADING = 2.5  # elements lengthen with this power, because most changes near the feed end
 # Radau IIA. Diffusion gets the third-order rule. A drying curve has a corner, past which only the
 # first-order rule does not overshoot, so it gets that on more elements.
 _THIRD_ORDER = ((5 / 12, -1 / 12), (3 / 4, 1 / 4))
 _FIRST_ORDER, _FIRST_ORDER_REFINEMENT = ((1.0,),), 6
+_LONG_ELEMENT = 8  # time constants
 
 
 class Point(NamedTuple):
     position: float  # share of the length
-    weight: float  # share of the bed that it stands for
+    weight: Expr  # share of the bed that it stands for
     start: int  # the point at which its element starts; 0 is the inlet
-    terms: dict[int, float]  # its state is that start plus these weights of the points' slopes
+    terms: dict[int, Expr]  # its state is that start plus these weights of the points' slopes
 
 
 def collocation(elements: int, diffusive: bool) -> dict[int, Point]:
@@ -29,6 +32,23 @@ def collocation(elements: int, diffusive: bool) -> dict[int, Point]:
             terms = {start + 1 + j: width * a for j, a in enumerate(row)}
             points[len(points) + 1] = Point(left + width * sum(row), width * weight, start, terms)
     return points
+
+
+def damped(points: dict[int, Point], decay: Expr) -> dict[int, Point]:
+    """For solids that may settle within `decay` time constants along the whole bed.
+
+    In an element that lasts many of those, the third-order rule would dry them past zero. There it turns
+    smoothly into first-order steps between the same points.
+    """
+    places = {0: 0.0} | {k: point.position for k, point in points.items()}
+    terms, weights = {}, {}
+    for k, point in points.items():
+        last = max(point.terms)
+        kept = 1 / (1 + (decay * ((places[last] - places[point.start]) / _LONG_ELEMENT)) ** 6)
+        steps = {j: places[j] - places[j - 1] if j <= k else 0.0 for j in point.terms}
+        terms[k] = {j: step + kept * (point.terms[j] - step) for j, step in steps.items()}
+        weights |= terms[k]  # those of an element's last point stay
+    return {k: point._replace(weight=weights[k], terms=terms[k]) for k, point in points.items()}
 
 
 def back_flows(points: dict[int, Point]) -> dict[int, dict[int, float]]:

@@ -1,11 +1,14 @@
 """What all drying beds share, whatever their gas side and their solids mixing."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from pyomo.core.base.block import BlockData
 from pyomo.environ import Param, Var
 from pyomo.environ import units as u
 
+from fluidry.properties.grain_quality import spoiling_rate, wet_basis
+from fluidry.properties.moist_air import AirState
 from fluidry.properties.psychrometrics import (
     REFERENCE_TEMPERATURE,
     STANDARD_PRESSURE,
@@ -22,11 +25,21 @@ from fluidry.unit_models.correlations import fluidization
 from fluidry.unit_models.solids.heat_limits import heat_limits
 from fluidry.unit_models.solids.material_limits import material_limits, moisture_limits
 from fluidry.unit_models.solids.solids_unit import SolidsUnit
+from fluidry.unit_models.solids.spread import Spread
 
 DEFAULT_HEIGHT = 1.5  # m
 _DEW_POINT_MARGIN = 2 * u.K  # assumed: ducts run about this much colder than the air in them
 _MOST_HUMIDITY = 10.0  # kg/kg, assumed: beyond it this is a superheated-steam dryer
 _ROOM_TEMPERATURE = 298.15 * u.K  # assumed: where a minimum fluidization velocity was measured
+
+
+class Content(NamedTuple):
+    """A share of a changing bed's solids, and how fast their shells' moisture and their enthalpy rise."""
+
+    share: float
+    solids: SolidsState
+    moisture_rates: list[Expr]
+    enthalpy_rate: Expr
 
 
 class Bed(SolidsUnit):
@@ -38,6 +51,9 @@ class Bed(SolidsUnit):
         self.height = Param(initialize=DEFAULT_HEIGHT, mutable=True, units=u.m, doc="Of the vessel")
         self.heat_loss_coefficient = Param(initialize=0.0, mutable=True, units=u.W / u.m**2 / u.K)
         self.ambient_temperature = Param(initialize=298.15, mutable=True, units=u.K)
+        self.add_charge()
+
+    def add_charge(self) -> None:
         self.bed_depth = Var(self.time, initialize=0.1, bounds=POSITIVE, units=u.m)
         self.holdup = Var(self.time, initialize=1.0, bounds=POSITIVE, units=u.kg, doc="Dry solids")
         if self.has_sizes:
@@ -71,12 +87,12 @@ class Bed(SolidsUnit):
     def _pressure_balance(self, t: float) -> Equation:
         return self.air_in[t].pressure == self.air_out[t].pressure + self.hydrodynamics[t].pressure_drop
 
-    def add_velocities(self, b: BlockData, t: float, moisture: Expr) -> None:
+    def add_velocities(self, b: BlockData, t: float, moisture: Expr, gas: AirState | None = None) -> None:
         """The air's velocity, and those at which it would fluidize particles this wet and carry them off.
 
-        The gas has the properties of the outlet, which it reaches within a few particles of the inlet.
+        The `gas` is by default the outlet's, whose state it reaches within a few particles of the inlet.
         """
-        gas, speed = self.air_out[t], u.m / u.s
+        gas, speed = self.air_out[t] if gas is None else gas, u.m / u.s
         size = define(b, "particle_diameter", "swelling", self.particle_size(moisture, t), u.m)
         density = self.config.solids_properties.density_at(moisture)
         density = define(b, "particle_density", "wet_density", density, u.kg / u.m**3)
@@ -165,36 +181,58 @@ class Bed(SolidsUnit):
         """The feed, or a batch itself."""
         return self.solids_out[t] if self.component("solids_in") is None else self.solids_in[t]
 
+    def layers(self, t: float) -> list[tuple[float, SolidsState]]:
+        """Of a bed that does not mix its solids: each layer's share, and its state as it leaves."""
+        return []
+
+    def contents(self, t: float) -> list[Content]:
+        """Of a bed that `has_holdup`."""
+        return [Content(1, self.solids_out[t], list(self.moisture_rate[t, :]), self.enthalpy_rate[t])]
+
+    def passed(self, t: float, uneven: Expr) -> tuple[Expr, Expr]:
+        """The wet-basis drying that has not been evened out: at its most here, and as the solids leave."""
+        feed, product = self.solids_in[t], self.solids_out[t]
+        uneven = uneven + wet_basis(feed.mean_moisture) - wet_basis(product.mean_moisture)
+        return uneven, uneven
+
+    def excess_kept(self, t: float, spread: Spread) -> Expr:
+        """What is left of the excess moisture of an earlier bed's wettest layer. All, if it is not known."""
+        return 1.0
+
+    def storage_used(self, t: float) -> Expr:
+        """At the state in which the solids leave, since they stay only minutes."""
+        solids, seconds = self.solids_out[t], self.holdup[t] / self.solids_in[t].flow_dry / u.s
+        return seconds * spoiling_rate(solids.params, solids.mean_moisture, solids.temperature)
+
+    def vessel_limits(self, t: float) -> list[Limit]:
+        text = "the bed is {value} deep in a vessel {bound} high. Lower the bed or raise the vessel's height"
+        return [Limit("vessel_height", self.bed_depth[t], "<=", self.height, "error", "m", text)]
+
+    def exhaust_limits(self, t: float) -> list[Limit]:
+        exhaust = self.air_out[t]
+        text = (
+            "the exhaust is near its dew point: it leaves at {value}, and ducts may get wet below {bound}. "
+            "Raise the air flow, or reuse less exhaust"
+        )
+        coolest = exhaust.temperature_dew + _DEW_POINT_MARGIN
+        return [Limit("dew_point", exhaust.temperature, ">=", coolest, "warning", "K", text)]
+
     def bed_limits(self, t: float) -> list[Limit]:
         exhaust, coldest = self.air_out[t], smallest(self.solids_temperatures(t))
-        overflows = (
-            "the bed is {value} deep in a vessel {bound} high. Lower the bed or raise the vessel's height"
-        )
+        hottest = self.hottest(t)
         freezes = "the solids cool to {value}, and freezing is not modelled. Use warmer air"
         steam = (
             "the air turns to steam: its humidity ratio passes {bound}, because too little of it leaves to "
             "carry the water off. Reuse less exhaust, or use more air"
         )
-        dew = (
-            "the exhaust is near its dew point: it leaves at {value}, and ducts may get wet below {bound}. "
-            "Raise the air flow, or reuse less exhaust"
-        )
         return [
-            Limit("vessel_height", self.bed_depth[t], "<=", self.height, "error", "m", overflows),
+            *self.vessel_limits(t),
             Limit("steam", exhaust.humidity_ratio, "<=", _MOST_HUMIDITY, "error", "", steam),
-            *heat_limits(self.config.solids_properties, self.hottest(t), self.air_in[t]),
+            *heat_limits(self.config.solids_properties, hottest, self.air_in[t]),
             Limit("freezing", coldest, ">=", REFERENCE_TEMPERATURE, "error", "K", freezes),
-            Limit(
-                "dew_point",
-                exhaust.temperature,
-                ">=",
-                exhaust.temperature_dew + _DEW_POINT_MARGIN,
-                "warning",
-                "K",
-                dew,
-            ),
+            *self.exhaust_limits(t),
             *(elutriation.limits(self, t) if self.has_sizes else ()),
-            *material_limits(self.config.solids_properties, self.hottest(t)),
+            *material_limits(self.config.solids_properties, hottest),
             *moisture_limits(self.wettest(t), self.air_in[t], exhaust),
         ]
 

@@ -9,7 +9,6 @@ from pyomo.core.base.block import BlockData
 from pyomo.environ import Constraint, Expr_if, Expression, RangeSet, Var
 from pyomo.environ import units as u
 
-from fluidry.properties import psychrometrics
 from fluidry.properties.grain_quality import ageing_rate
 from fluidry.properties.smooth import Equation, Expr
 from fluidry.properties.state_tools import POSITIVE
@@ -167,22 +166,9 @@ class PlugFlowBedData(BubblingBed):
         return self._change(t, k, lambda s: s.enthalpy, lambda b: b.heat_gain)
 
     def _build_exhaust(self, b: BlockData, t: float) -> None:
-        """Air from all along the bed mixes, and any mist that forms falls back on the solids."""
-        outlet = self.air_out[t]
-        humidity = define(
-            b,
-            "humidity_ratio",
-            "water_mixing",
-            self._mean(lambda k: self.air[t, k].humidity_ratio),
-            bounds=(0, 1e3),
-        )
-        b.saturation = Constraint(
-            expr=particle.below_saturation(psychrometrics.vapour_pressure(humidity, outlet.pressure), outlet)
-        )
-        mist = define(b, "mist", "condensation", humidity - outlet.humidity_ratio, bounds=SIGNED)
-        mist_enthalpy = mist * psychrometrics.water_enthalpy(outlet.temperature)
-        b.energy_mixing = Constraint(
-            expr=outlet.enthalpy + mist_enthalpy == self._mean(lambda k: self.air[t, k].enthalpy)
+        humidity = self._mean(lambda k: self.air[t, k].humidity_ratio)
+        particle.add_mixed_exhaust(
+            b, self.air_out[t], humidity, self._mean(lambda k: self.air[t, k].enthalpy)
         )
         define(
             b,

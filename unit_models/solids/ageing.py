@@ -45,6 +45,18 @@ def _quantiles(bed: int) -> list[int]:
     return list(min((rng.permutation(COHORTS) for _ in range(_SHUFFLES_TRIED)), key=likeness).tolist())
 
 
+def _by_cohort(shares: Sequence[float], values: Sequence[Expr]) -> list[Expr]:
+    """Values of layers that have these shares of a depth, interpolated at even steps through it."""
+    middles, places = np.cumsum(shares) - np.array(shares) / 2, (np.arange(COHORTS) + 0.5) / COHORTS
+    weights = np.array([np.interp(places, middles, row) for row in np.eye(len(shares))]).T.tolist()
+    return [sum(w * held for w, held in zip(row, values, strict=True) if w) for row in weights]
+
+
+def losses_by_cohort(shares: Sequence[float], losses: Sequence[Expr]) -> list[Expr]:
+    """From those of layers. They fall by a factor from one layer to the next."""
+    return [exp(each) for each in _by_cohort(shares, [log(abs(loss) + 1e-30) for loss in losses])]
+
+
 @dataclass(frozen=True)
 class Seed:
     """Of each cohort: the probits lost, and its moisture above the stream's mean."""
@@ -75,6 +87,19 @@ class Seed:
         stays = [stay / mean for stay in stays]
         curve, kept = self._drying(feed, product, fourier, stays)
         return self._passed(feed, product, [mean_loss * stay for stay in stays], curve, kept)
+
+    def after_layers(
+        self,
+        feed: SolidsState,
+        product: SolidsState,
+        layers: Sequence[tuple[float, SolidsState]],
+        losses: Sequence[Expr],
+        kept: Expr,
+    ) -> "Seed":
+        """A cohort takes one depth of a packed bed, in place of one stay."""
+        shares = [share for share, _ in layers]
+        moistures = _by_cohort(shares, [solids.mean_moisture for _, solids in layers])
+        return self._passed(feed, product, losses_by_cohort(shares, losses), moistures, [kept] * COHORTS)
 
     def after_rest(self, solids: SolidsState, seconds: Expr) -> "Seed":
         lost = [

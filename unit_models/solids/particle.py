@@ -43,6 +43,21 @@ def add_mass_transfer(
     feed: drying_curve.Feed | None = None,
 ) -> None:
     """A batch has no `feed`."""
+    _, vapour = add_surface(b, air_in, air_out, solids, holdup, gas_side, skin, feed)
+    b.film_transfer = Constraint(expr=below_saturation(vapour, air_out))
+
+
+def add_surface(
+    b: BlockData,
+    air_in: AirState,
+    air_out: AirState,
+    solids: SolidsState,
+    holdup: Expr,
+    gas_side: BlockData,
+    skin: Skin | None = None,
+    feed: drying_curve.Feed | None = None,
+) -> tuple[Expr, Expr]:
+    """Gives the vapour pressure at the solids' surface, and that to which it brings the air."""
     material = solids.params
     gained = air_in.flow_dry * (air_out.humidity_ratio - air_in.humidity_ratio)
     define(b, "evaporation", "air_water_balance", gained, u.kg / u.s, SIGNED)
@@ -62,9 +77,18 @@ def add_mass_transfer(
     else:
         effectiveness, activity = drying_curve.add_drying_curve(b, solids, entering, gas_side, feed)
         at_surface *= activity
-    b.film_transfer = Constraint(
-        expr=below_saturation(entering + effectiveness * (at_surface - entering), air_out)
+    return at_surface, entering + effectiveness * (at_surface - entering)
+
+
+def add_mixed_exhaust(b: BlockData, outlet: AirState, humidity: Expr, enthalpy: Expr) -> None:
+    """Air from all along a bed mixes, and any `mist` that forms falls back on the solids."""
+    humidity = define(b, "humidity_ratio", "water_mixing", humidity, bounds=(0, 1e3))
+    b.saturation = Constraint(
+        expr=below_saturation(psychrometrics.vapour_pressure(humidity, outlet.pressure), outlet)
     )
+    mist = define(b, "mist", "condensation", humidity - outlet.humidity_ratio, bounds=SIGNED)
+    mist_enthalpy = mist * psychrometrics.water_enthalpy(outlet.temperature)
+    b.energy_mixing = Constraint(expr=outlet.enthalpy + mist_enthalpy == enthalpy)
 
 
 def drying_rates(b: BlockData, solids: SolidsState, holdup: Expr) -> list[Expr]:

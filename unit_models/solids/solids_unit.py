@@ -27,6 +27,10 @@ class SolidsUnit(DryerUnit):
         """The drying whose gradient still stands in the kernels, after any rest here."""
         return uneven
 
+    def storage_used(self, t: float) -> Expr:
+        """The share of the safe storage time that passes here. It is asked only if the material has a law."""
+        return 0.0
+
     def own_resistance(self, t: float) -> Expr:
         """What the unit adds to the material's `hull_resistance`."""
         return 0.0

@@ -104,6 +104,36 @@ class Spread:
 
         return self._with(_symmetric(len(rates), dispersed))
 
+    def _left(self, feed: SolidsState, product_moisture: Expr, fourier: Expr) -> list[Expr]:
+        """What an even stay leaves of each mode. A drying curve is taken as a first-order decay."""
+        material = feed.params
+        if material.material.diffusive:
+            return [exp(-rate * fourier) for rate in self._rates]
+        free = product_moisture - (0 if material.has_isotherm else material.equilibrium_moisture)
+        removed = ((feed.mean_moisture - product_moisture) ** 2 + 1e-30) / (free**2 + 1e-30)
+        return [1 / (1 + removed**0.5)]
+
+    def kept(self, feed: SolidsState, product: SolidsState, fourier: Expr) -> Expr:
+        """The share of a kernel's even excess of moisture that such a stay leaves."""
+        left = self._left(feed, product.mean_moisture, fourier)
+        return sum(shape[0] ** 2 * part for shape, part in zip(self._shapes, left, strict=True))
+
+    def after_layers(
+        self, feed: SolidsState, layers: Sequence[tuple[float, SolidsState]], fourier: Expr
+    ) -> "Spread":
+        """All stay equally long, and a particle's layer owes nothing to its past. Each layer has a share."""
+        shares = [share for share, _ in layers]
+        left = self._left(feed, sum(share * solids.mean_moisture for share, solids in layers), fourier)
+        drops = list(zip(*(self._drops(feed, solids) for _, solids in layers), strict=True))
+        means = [combine([shares], mode)[0] for mode in drops]
+        off = [[drop - mean for drop in mode] for mode, mean in zip(drops, means, strict=True)]
+
+        def entry(i: int, j: int) -> Expr:
+            among = sum(share * a * b for share, a, b in zip(shares, off[i], off[j], strict=True))
+            return self._covariance[i][j] * left[i] * left[j] + among
+
+        return self._with(_symmetric(len(left), entry))
+
     def after_rest(self, fourier: Expr) -> "Spread":
         left = decay(self._grid.sealed_modes[0], fourier)
         kept = [[part * share for part, share in zip(shape, left, strict=True)] for shape in self._shapes]

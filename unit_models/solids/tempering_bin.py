@@ -8,6 +8,7 @@ from pyomo.core.base.block import BlockData
 from pyomo.environ import Var, exp
 from pyomo.environ import units as u
 
+from fluidry.properties.grain_quality import spoiling_rate
 from fluidry.properties.smooth import Equation, Expr
 from fluidry.unit_models.core.base import SIGNED, define, unit_config
 from fluidry.unit_models.solids.ageing import Seed
@@ -63,6 +64,12 @@ class TemperingBinData(SolidsUnit):
     def aged(self, t: float, seed: Seed) -> Seed:
         """The seed that leaves, given that which enters."""
         return seed.after_rest(self.solids_in[t], self.residence_time / u.s)
+
+    def storage_used(self, t: float) -> Expr:
+        solids = self.solids_in[t]
+        return (
+            self.residence_time / u.s * spoiling_rate(solids.params, solids.mean_moisture, solids.temperature)
+        )
 
     def evened_out(self, t: float, uneven: Expr) -> Expr:
         """What is left of a gradient is taken to be what is left of its slowest mode (assumed)."""
