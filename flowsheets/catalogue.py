@@ -22,6 +22,7 @@ from fluidry.flowsheets.equipment.heat_recovery import Recovery
 from fluidry.flowsheets.equipment.heated_wall import HeatedWall
 from fluidry.flowsheets.equipment.heater import Heater
 from fluidry.flowsheets.equipment.other_exhaust import OtherExhaust
+from fluidry.flowsheets.equipment.packed import Packed
 from fluidry.flowsheets.equipment.plate import Plate
 from fluidry.flowsheets.equipment.plug_flow import PlugFlow
 from fluidry.flowsheets.equipment.recycle import Recycle
@@ -38,7 +39,8 @@ _Item = TypeVar("_Item")
 
 #: The first dryer is the default. The solids meet the kinds after a stage in this order.
 _OWN: list[type[Equipment]] = [
-    *(CrossFlow, Countercurrent, PlugFlow, Spouted, Plate, HeatedWall, Tubes, Weir, Downcomers, Tempering),
+    *(CrossFlow, Countercurrent, PlugFlow, Spouted, Packed),
+    *(Plate, HeatedWall, Tubes, Weir, Downcomers, Tempering),
     *(AirSupply, Ducts, OtherExhaust, Recycle, CoolerAir, SupplyFan, Cyclone, UntreatedExhaust),
     *(Heater, Electric, Steam, Fired, Pumped, Collector, Recovery, ColdCoil),
 ]

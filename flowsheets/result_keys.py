@@ -32,11 +32,23 @@ SUMMARY = {
     "moisture_spread": ResultKey(
         "db", "Standard deviation of moisture among product particles; not in a start-up"
     ),
+    "wettest_layer_moisture": ResultKey(
+        "db", "Of product that lay in the wettest layer of every packed zone", "moisture of the wettest layer"
+    ),
+    "driest_layer_moisture": ResultKey("db", "The same for the driest", "moisture of the driest layer"),
+    "hottest_layer_temperature": ResultKey(
+        "K", "Of the hottest layer that leaves the last packed zone", "temperature of the hottest layer"
+    ),
     "max_solids_temperature": ResultKey(
         "K", "Highest solids temperature, anywhere and at any time", "highest solids temperature"
     ),
     "germination": ResultKey(
         "fraction", "Of the product, if the material has viability constants; not in a start-up"
+    ),
+    "storage_time_used": ResultKey(
+        "fraction",
+        "Share of the safe storage time that the worst layer spends in beds and bins, if a law is known",
+        "safe storage time used",
     ),
     "moisture_per_pass": ResultKey(
         "points",
@@ -107,7 +119,7 @@ STAGE = {
     "bed_pressure_drop": ResultKey("Pa", "The bed alone"),
     "bed_depth": ResultKey("m", "Expanded"),
     "velocity": ResultKey("m/s", "Superficial, in the bed"),
-    "minimum_velocity": ResultKey("m/s", "To fluidize or to spout"),
+    "minimum_velocity": ResultKey("m/s", "To fluidize, to spout, or to lift a packed bed"),
     "terminal_velocity": ResultKey("m/s", "Of a particle"),
     "orifice_velocity": ResultKey("m/s", "Air volume over the area of the orifices or inlets"),
     **gathered(lambda kind: kind.stage_results),
@@ -121,6 +133,9 @@ OTHER = {
     STEP_PEAK: "K",
     "time": "s",
     "position": "m",
+    "depth": "m",
+    "layer": "count",
+    "layer_share": "fraction",
     "dry_flow": "kg/s",
     "water_flow": "kg/s",
     "temperature": "K",

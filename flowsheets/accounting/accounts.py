@@ -9,7 +9,7 @@ from pyomo.environ import Param
 from pyomo.environ import units as u
 
 from fluidry.flowsheets.accounting import exergy
-from fluidry.flowsheets.accounting.costing import annual_costs, capital
+from fluidry.flowsheets.accounting.costing import annual_costs, section_costs
 from fluidry.flowsheets.accounting.dust import dust_limits
 from fluidry.flowsheets.accounting.quality import Quality
 from fluidry.flowsheets.accounting.ratios import if_it_dries, ratio, share
@@ -42,7 +42,8 @@ class Accounts:
     """
 
     def __init__(self, flowsheet: Flowsheet) -> None:
-        self._sheet, self._dead, self._prices = flowsheet, flowsheet.dead_state, Prices(flowsheet.net)
+        self._sheet, self._dead = flowsheet, flowsheet.dead_state
+        self._prices = Prices(flowsheet.net, flowsheet.case.quotes)
         case, sections = flowsheet.case, flowsheet.sections
         self.stream_exergy = {
             name: self._dead.of_stream(stream) for name, stream in flowsheet.streams.items()
@@ -52,7 +53,11 @@ class Accounts:
         self.initial_states: list[tuple[VarData, Expr]] = []
         self.totals: list[tuple[ParamData, Expr]] = []
         self._quality = Quality(flowsheet)
-        sums = [self._energy_rates(net) | self._uses(net) | capital(net, self._prices) for net in sections]
+        #: The results that a run through time gives at their highest.
+        self.peaks = ("max_solids_temperature", "peak_temperature", *self._quality.peaks)
+        sums = [
+            self._energy_rates(net) | self._uses(net) | section_costs(net, self._prices) for net in sections
+        ]
         rates = {name: sum((part[name] for part in sums[1:]), first) for name, first in sums[0].items()}
         rates |= {"air_flow": self.stages[0]["air_flow"]} | self._quality.rates
         rates |= self._air_exergy_rates() | self._exergy_rates() | self._boundary_rates()
@@ -236,10 +241,11 @@ class Accounts:
         water, energy = [], []
         for stage in sheet.stages:
             bed, holdup, start = stage.solids_out[NOW], stage.holdup[NOW], self._initial_holdup(stage)
-            self.initial_states += [(holdup, start), (stage.bed_enthalpy[NOW], feed.enthalpy)]
             self.initial_states += [
-                (stage.bed_moisture[NOW, shell], feed.moisture[shell]) for shell in fs.solids.shells
+                (holdup, start),
+                *((h, feed.enthalpy) for h in stage.bed_enthalpy.values()),
             ]
+            self.initial_states += [(held, feed.moisture[at[-1]]) for at, held in stage.bed_moisture.items()]
             water.append(holdup * bed.mean_moisture - start * feed.mean_moisture)
             energy.append(holdup * bed.enthalpy - start * feed.enthalpy)
         results = self._balance_errors(totals, sum(water), sum(energy))

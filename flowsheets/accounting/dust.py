@@ -50,7 +50,9 @@ def size_rows(sheet: Flowsheet) -> dict[int, dict[str, Expr]]:
             "particle_size": material.diameter * ratio,
             "feed_share": material.sizes.shares[i],
             "product_share": sheet.product_sizes[i],
-            "dust_carried": sum(stage.elutriation[NOW].carried[i] for stage in sheet.stages),
+            "dust_carried": sum(
+                stage.elutriation[NOW].carried[i] for stage in sheet.stages if stage.has_sizes
+            ),
             "dust_emitted": sum(flows[i] for flows in emitted),
         }
         for i, ratio in enumerate(material.sizes.ratios)

@@ -12,12 +12,14 @@ def _storage(unit: DryerUnit, dead: DeadState) -> tuple[Expr, Expr]:
     if not unit.config.has_holdup:
         return 0.0, 0.0
     bed, material, holdup = unit.solids_out[NOW], unit.config.solids_properties, unit.holdup[NOW]
-    wetting = material.mean([unit.moisture_rate[NOW, shell] for shell in material.shells])
-    heating = unit.enthalpy_rate[NOW]
-    entropy = (
-        heating - material.water_potential(bed.temperature, bed.mean_moisture) * wetting
-    ) / bed.temperature
-    exergy = heating - dead.temperature * entropy - dead.water_potential * wetting
+    exergy: Expr = 0
+    entropy: Expr = 0
+    for share, solids, moisture_rates, heating in unit.contents(NOW):
+        wetting = material.mean(moisture_rates)
+        bound = material.water_potential(solids.temperature, solids.mean_moisture) * wetting
+        own = (heating - bound) / solids.temperature
+        entropy += share * own
+        exergy += share * (heating - dead.temperature * own - dead.water_potential * wetting)
     filling = unit.holdup_rate[NOW]
     return holdup * exergy + filling * dead.of_solids(bed), holdup * entropy + filling * bed.entropy
 

@@ -3,15 +3,16 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
+from typing import NamedTuple
 
 from pyomo.environ import tanh
 from pyomo.environ import units as u
 
 from fluidry.flowsheets.building.builder import Flowsheet
 from fluidry.flowsheets.core.definition import NOW
-from fluidry.flowsheets.core.section import GLASS
+from fluidry.flowsheets.core.section import GLASS, STORED
 from fluidry.properties import grain_quality as grain
-from fluidry.properties.smooth import Expr
+from fluidry.properties.smooth import Expr, largest, smallest
 from fluidry.properties.wet_solids import SolidsState
 from fluidry.unit_models.air.air_unit import positive_part
 from fluidry.unit_models.beds.bed import Bed
@@ -33,6 +34,35 @@ class Passage:
     passes: list[Expr] = field(default_factory=list)
     #: The same when they enter it, as far as it cools them through their glass transition.
     cooled: list[Expr] = field(default_factory=list)
+    #: The results on packed layers and on the safe storage time, where there are any so far.
+    results: dict[str, Expr] = field(default_factory=dict)
+
+
+class Extremes(NamedTuple):
+    """How much wetter than the mean the wettest and the driest layer are, and how hot the hottest is."""
+
+    wettest: Expr = 0.0
+    driest: Expr = 0.0
+    hottest: Expr = None
+
+    def after(self, bed: Bed, kept: Expr = 1.0) -> "Extremes":
+        """Some solids lie in the wettest layer of every zone. They keep this share of their excess."""
+        layers, mean = [solids for _, solids in bed.layers(NOW)], bed.solids_out[NOW].mean_moisture
+        moistures = [solids.mean_moisture for solids in layers]
+        return Extremes(
+            self.wettest * kept + largest(moistures) - mean,
+            self.driest * kept + smallest(moistures) - mean,
+            largest([solids.temperature for solids in layers]),
+        )
+
+    def results(self, product: SolidsState) -> dict[str, Expr]:
+        if self.hottest is None:
+            return {}
+        return {
+            "wettest_layer_moisture": product.mean_moisture + self.wettest,
+            "driest_layer_moisture": positive_part(product.mean_moisture + self.driest),
+            "hottest_layer_temperature": self.hottest,
+        }
 
 
 def _rubbery(solids: SolidsState) -> Expr:
@@ -64,6 +94,7 @@ def passages(sheet: Flowsheet) -> Iterator[Passage]:
     spread = Spread(sheet.fs.solids.grid, hull)
     seed: Callable[[], Seed] = partial(Seed, spread)
     uneven: Expr = 0.0
+    extremes, stored = Extremes(), list[Expr]()
     for net in sheet.sections:
         passes, cooled = [], []
         for unit in (placed.unit for placed in net.path):
@@ -73,9 +104,14 @@ def passages(sheet: Flowsheet) -> Iterator[Passage]:
                     hull, spread = hulls[unit], spread.behind(hulls[unit])
                 if GLASS.holds(net.section) and unit is not sheet.stages[0]:
                     cooled.append(uneven * _rubbery(feed) * (1 - _rubbery(product)))
-                uneven = uneven + grain.wet_basis(feed.mean_moisture) - grain.wet_basis(product.mean_moisture)
-                passes.append(uneven)
+                if unit.layers(NOW):
+                    extremes = extremes.after(unit, unit.excess_kept(NOW, spread))
+                worst, uneven = unit.passed(NOW, uneven)
+                passes.append(worst)
                 uneven = positive_part(uneven)  # after wetting, a pass counts from the wettest point
+            if STORED.holds(net.section):
+                stored.append(unit.storage_used(NOW))
             seed = _aged(seed, unit, spread)
             spread, uneven = unit.spread_out(NOW, spread), unit.evened_out(NOW, uneven)
-        yield Passage(spread, seed, passes, cooled)
+        results = extremes.results(net.product) | ({"storage_time_used": sum(stored)} if stored else {})
+        yield Passage(spread, seed, passes, cooled, results)

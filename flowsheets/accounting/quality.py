@@ -6,15 +6,16 @@ from typing import Literal
 
 from pyomo.environ import units as u
 
-from fluidry.flowsheets.accounting.particles import Passage, passages
+from fluidry.flowsheets.accounting.particles import Extremes, Passage, passages
 from fluidry.flowsheets.building.builder import Flowsheet
 from fluidry.flowsheets.core.definition import NOW
 from fluidry.flowsheets.core.network import Network
-from fluidry.flowsheets.core.section import DIFFUSION, GLASS, SEED, SETTLED
+from fluidry.flowsheets.core.section import DIFFUSION, GLASS, SEED, SETTLED, STORED
 from fluidry.inputs.unit_systems import shown_kind
 from fluidry.properties import grain_quality as grain
 from fluidry.properties.smooth import Expr, largest
 from fluidry.unit_models.core.limits import Limit
+from fluidry.unit_models.solids.ageing import losses_by_cohort
 
 SAFE_ACTIVITY = 0.7  # assumed: storage moulds grow above about this
 UNTEMPERED_COOLING = 0.01  # assumed: less than a point leaves no steep gradient
@@ -23,6 +24,12 @@ _SEED_DATA = 323.15  # K, the hottest at which most viability constants were mea
 #: For each result that a case may limit: the side, the kind of quantity, and what to say.
 _LIMITED: dict[str, tuple[Literal[">=", "<="], str, str]] = {
     "germination": (">=", "fraction", "germination falls to {value}, under {bound}. Use cooler air"),
+    "storage_time_used": (
+        "<=",
+        "fraction",
+        "it uses {value} of its safe storage time before it is dry, over {bound}, and may mould. Use more "
+        "air, a thinner bed or shorter rests",
+    ),
     "moisture_per_pass": (
         "<=",
         "points",
@@ -65,11 +72,13 @@ def _most(values: list[Expr]) -> Expr:
 
 
 class Quality:
-    """A batch's `results` lack the germination until `end_batch` has the integral of its `rates`."""
+    """A batch's `results` lack what time spoils until `end_batch` has the integrals of its `rates`."""
 
     def __init__(self, sheet: Flowsheet) -> None:
         self._sheet, self._solids = sheet, sheet.fs.solids
         self.rates: dict[str, Expr] = {}
+        #: The results of a batch that count at their highest, and not at its end.
+        self.peaks: tuple[str, ...] = ()
         #: Of the solids that leave each section.
         self.sections = [self._state(net) for net in sheet.sections]
         #: For each section, the values that a limit on each pass holds.
@@ -97,19 +106,40 @@ class Quality:
     def _follow_batch(self) -> None:
         (net,) = self._sheet.sections
         removed = grain.wet_basis(net.feed.mean_moisture) - grain.wet_basis(net.product.mean_moisture)
+        (bed,), results = net.stages, self.sections[0]
+        results["moisture_spread"] = 0.0
+        if layers := bed.layers(NOW):
+            off = (
+                share * (solids.mean_moisture - net.product.mean_moisture) ** 2 for share, solids in layers
+            )
+            results |= {"moisture_spread": (sum(off) + 1e-40) ** 0.5} | Extremes().after(bed).results(
+                net.product
+            )
+            if DIFFUSION.holds(net.section):
+                removed, self.peaks = bed.worst_pass(NOW), ("moisture_per_pass",)
         self._per_pass[0]["moisture_per_pass"] = [removed]
-        self.sections[0] |= {"moisture_spread": 0.0, "moisture_per_pass": removed}
-        if SEED.holds(net.section):
-            state = net.product.mean_moisture, net.product.temperature
-            self.rates["probits_lost"] = grain.ageing_rate(self._solids, *state)
+        results["moisture_per_pass"] = removed
+        for i, solids in enumerate([solids for _, solids in layers] or [net.product]):
+            state = self._solids, solids.mean_moisture, solids.temperature
+            if SEED.holds(net.section):
+                self.rates[f"probits_lost {i}"] = grain.ageing_rate(*state)
+            if STORED.holds(net.section):
+                self.rates[f"storage_used {i}"] = grain.spoiling_rate(*state)
 
     def end_batch(self, totals: Mapping[str, Expr]) -> None:
-        if self.rates:
-            self.results["germination"] = grain.germination(self._fed_alive, [totals["probits_lost"]])
+        lost, used = (
+            [totals[name] for name in self.rates if name.startswith(kind)] for kind in ("probits", "storage")
+        )
+        if shares := [share for share, _ in self._sheet.stages[0].layers(NOW)]:
+            lost = losses_by_cohort(shares, lost) if lost else []
+        if lost:
+            self.results["germination"] = grain.germination(self._fed_alive, lost)
+        if used:
+            self.results["storage_time_used"] = largest(used)
 
     def _follow(self, results: dict[str, Expr], per_pass: dict[str, list[Expr]], passage: Passage) -> None:
         whole = self._sheet.case.plant.whole
-        results["moisture_spread"] = passage.spread.standard_deviation()
+        results |= {"moisture_spread": passage.spread.standard_deviation(), **passage.results}
         if SEED.holds(whole):
             results["germination"] = Deferred(
                 lambda: grain.germination(self._fed_alive, list(passage.seed().lost))
@@ -157,6 +187,8 @@ class Quality:
                     yield from (
                         self._limit(net, name, value, usual[name]) for value in per_pass[name] or [0.0]
                     )
+        if "storage_time_used" in self.results and "limits.storage_time_used" not in sheet.net.section:
+            yield self._limit(sheet.net, "storage_time_used", self.results["storage_time_used"], 1.0)
         if "product_water_activity" in self.results:
             text = "it is not safe to store yet: its water activity is {value}, and moulds grow above {bound}"
             activity = self.results["product_water_activity"]

@@ -9,23 +9,49 @@ from pyomo.environ import units as u
 
 from fluidry.flowsheets.core.definition import NOW, Dryer, SolidsEquipment
 from fluidry.flowsheets.core.drawing import Description, Reading, Symbol, Window, power
-from fluidry.flowsheets.core.keys import CaseKey, Mistake, ResultKey, number
+from fluidry.flowsheets.core.keys import CaseKey, Condition, Mistake, ResultKey, number
 from fluidry.flowsheets.core.network import Placed
-from fluidry.flowsheets.core.prices import Prices
+from fluidry.flowsheets.core.prices import Prices, price
 from fluidry.flowsheets.core.section import Mode, Section
 from fluidry.properties.smooth import Expr, at_least
 from fluidry.unit_models.beds.bed import DEFAULT_HEIGHT, Bed
+from fluidry.unit_models.beds.plug_flow_bed import DEFAULT_ELEMENTS
 
-MAX_STAGES = 100
+MAX_STAGES, MAX_ZONES = 100, 20
 FREEBOARD = 1.2  # m, assumed: the least wall above a bed
 _HEIGHT_EXPONENT = 0.647  # borrowed: Ulrich's, for the volume of a fluid-bed reactor, second-hand
+_ELEMENTS = "resolution.elements"
+_MESHED = Condition(
+    "meshed",
+    "a plug-flow dryer or a packed column",
+    lambda section: bool(
+        section.dryer and _ELEMENTS in section.dryer.keys and section.mode is not Mode.BATCH
+    ),
+)
+#: For the dryers whose solids travel through zones.
+MESH_KEYS = {
+    _ELEMENTS: number(
+        "count",
+        "Elements along a zone. A packed one takes half as many",
+        DEFAULT_ELEMENTS,
+        1,
+        50,
+        _MESHED,
+        structural=True,
+    )
+}
+
+
+def zone_mistakes(section: Section) -> Iterable[Mistake]:
+    if section.stages > MAX_ZONES:
+        yield Mistake("dryer.stages", f"= {section.stages}: the limit is {MAX_ZONES} zones")
 
 
 class BedDryer(Dryer):
     keys: ClassVar[Mapping[str, CaseKey]] = {
         "dryer.stages": number(
             "count",
-            "Beds in series; zones of a plug-flow bed",
+            "Beds in series; zones of a plug-flow or packed bed",
             1,
             1,
             MAX_STAGES,
@@ -44,8 +70,8 @@ class BedDryer(Dryer):
         "dryer.heat_loss_coefficient": number(
             "W/(m2 K)", "From bed to ambient, over that wall", "0 W/(m2 K)", 0, 1000
         ),
-        "costs.stage_of_one_m2": number(
-            "", "Assumed installed price of a bed of 1 m2, 1.5 m high", 20000, 0, 1e15
+        "costs.stage_of_one_m2": price(
+            "Assumed installed price of a bed of 1 m2, 1.5 m high", 20000, "price of a bed of 1 m2"
         ),
         "costs.scale_exponent": number("", "Assumed. That price goes with this power of area", 0.6, 0, 2),
     }
@@ -107,10 +133,13 @@ class BedDryer(Dryer):
             if key in self.section
         ]
 
+    def window(self, stage: Bed) -> Window:
+        bed, workable = stage.hydrodynamics[NOW], f"from minimum {self.motion} to blow-out"
+        return Window("velocity", "Air velocity", workable, bed.minimum_velocity, bed.terminal_velocity)
+
     def describe(self, placed: Placed) -> Description:
-        stage, bed = placed.unit, placed.unit.hydrodynamics[NOW]
+        stage = placed.unit
         lost = -sum(heat for name, (heat, _) in placed.heat_flows.items() if name.startswith("loss"))
-        workable = f"from minimum {self.motion} to blow-out"
         own = Description(
             placed.heat,
             spent=[power("lost through walls", lost)],
@@ -118,9 +147,7 @@ class BedDryer(Dryer):
                 *self.readings(stage, self.sizes, "Bed"),
                 Reading("Depth in operation", stage.bed_depth[NOW], "m", "Bed"),
             ],
-            windows=[
-                Window("velocity", "Air velocity", workable, bed.minimum_velocity, bed.terminal_velocity)
-            ],
+            windows=[self.window(stage)],
             caption=[Reading("Type", self.name, "text")],
         )
         parts = (part for part in self.net.equipment if isinstance(part, SolidsEquipment))

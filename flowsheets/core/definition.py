@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from fluidry.flowsheets.core.air_train import AirTrain
     from fluidry.flowsheets.core.network import Network, Placed
     from fluidry.flowsheets.core.prices import Prices
+    from fluidry.flowsheets.core.ratings import Rated
     from fluidry.flowsheets.core.section import Section
 
 NOW = 0.0  # the flowsheet's only time point
@@ -39,6 +40,9 @@ class Equipment:
     stage_results: ClassVar[Mapping[str, ResultKey]] = {}
     #: For the name of each `Limit` that it or its units state, what the bound is.
     limit_phrases: ClassVar[Mapping[str, str]] = {}
+    #: Its warnings that stand for a machine of their own, such as a chiller. A plant that does not have one
+    #: at its design point has no such machine, and so it is operated within that limit.
+    needs_a_machine: ClassVar[Sequence[str]] = ()
     symbol: ClassVar[Symbol] = PLAIN
 
     @classmethod
@@ -79,6 +83,11 @@ class Equipment:
         return False
 
     @classmethod
+    def pays_for_heat(cls, section: "Section") -> bool:
+        """Whether it adds to `bought_heat`, so that results show the price of that."""
+        return False
+
+    @classmethod
     def ceilings(cls, section: "Section") -> Mapping[str, float]:
         """The highest that a study may take a key here, where that is lower than the key allows."""
         return {}
@@ -100,6 +109,13 @@ class Equipment:
 
     def limits(self) -> Iterable[tuple[str, Limit]]:
         """Those that no single unit can state, each with the name of its place."""
+        return ()
+
+    def rated(self) -> Iterable["Rated"]:
+        """What its units can be rated for, whether or not the case gives the ratings.
+
+        Each rating that is given becomes a limit, and `prices` should use `Rated.installed`.
+        """
         return ()
 
     def totals(self) -> Mapping[str, Expr]:
@@ -171,6 +187,8 @@ class Dryer(SolidsEquipment):
     stacked: ClassVar[bool] = False
     #: Its least air velocity is that of fluidization, which does not depend on the bed's depth.
     fluidized: ClassVar[bool] = True
+    #: Its air lifts the solids. It then raises dust, and the case's margins for such beds hold in it.
+    lifts_solids: ClassVar[bool] = True
     steady_only: ClassVar[bool] = False
     #: The size of a stage's model, in mixed beds.
     weight: ClassVar[int] = 1
@@ -262,7 +280,7 @@ class HeatSource(AirEquipment):
     sources: ClassVar[tuple[str | None, ...]]
     #: It takes the heat of its train's cold coils, which then need no chiller.
     serves_coils: ClassVar[bool] = False
-    #: What it uses is charged at `costs.heat_per_kwh`, and not as electricity.
+    #: What it uses is charged as heat or fuel, and not as electricity.
     buys_heat: ClassVar[bool] = True
     position = 70
 
@@ -270,12 +288,16 @@ class HeatSource(AirEquipment):
     def is_in(cls, section: "Section") -> bool:
         return section.dryer is not None and section.get("heater.source") in cls.sources
 
+    @classmethod
+    def pays_for_heat(cls, section: "Section") -> bool:
+        return cls.buys_heat and section.draws_heat
+
     def add_heater(self, label: str, number: int | None, key: str = "", item: int = 1) -> DryerUnit:
         """At the open end. `key` sets the temperature of the air that leaves."""
         raise NotImplementedError
 
-    def heat_surface(self, label: str, item: int, heat: Expr, temperature: Expr) -> None:
-        """Makes this instance the source of a surface in a stage, and of no air."""
+    def heat_surface(self, label: str, item: int, heat: Expr, temperature: Expr, rating: str = "") -> None:
+        """Makes this instance the source of a stage's surface, and of no air. `rating` is its duty's key."""
         raise NotImplementedError
 
     def serve(self, coil: "Placed") -> None:

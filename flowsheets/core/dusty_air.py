@@ -46,8 +46,8 @@ class DustyAir(AirEquipment):
 
     @property
     def dusty_beds(self) -> list["Placed"]:
-        """In the order of the air. A material of one size raises no dust."""
-        return [self.net.beds[item - 1] for item in self.train.stages] if self.net.fs.solids.sizes else []
+        """In the order of the air. A material of one size raises no dust, and nor does a bed at rest."""
+        return [bed for bed in (self.net.beds[item - 1] for item in self.train.stages) if bed.unit.has_sizes]
 
     @property
     def carried(self) -> Expr:

@@ -132,4 +132,5 @@ SIZES = Condition(
     "sizes", "a material with a size_spread or a sieve analysis", lambda s: "material.carry_over_factor" in s
 )
 SEED = Condition("seed", "a material with viability constants", lambda s: "material.viability_ke" in s)
+STORED = Condition("stored", "a material with a law of safe storage", lambda s: "material.storage_a" in s)
 GLASS = Condition("glass", "a material with a glass transition", lambda s: "material.glass_temperature" in s)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
-from fluidry.flowsheets.core.bed_dryer import BedDryer
+from fluidry.flowsheets.core.bed_dryer import MESH_KEYS, BedDryer, zone_mistakes
 from fluidry.flowsheets.core.definition import NOW
-from fluidry.flowsheets.core.keys import STAGE, Condition, Mistake, ResultKey, number
+from fluidry.flowsheets.core.keys import STAGE, Mistake, ResultKey, number
 from fluidry.flowsheets.core.section import Section
 from fluidry.flowsheets.equipment.plate import Plate
 from fluidry.flowsheets.equipment.tubes import Tubes
@@ -12,15 +12,11 @@ from fluidry.flowsheets.equipment.weir import Weir
 from fluidry.properties.smooth import Expr
 from fluidry.unit_models import PlugFlowBed
 from fluidry.unit_models.beds.bed import Bed
-from fluidry.unit_models.beds.plug_flow_bed import DEFAULT_ELEMENTS
-
-MAX_ZONES = 20
-_PLUG_FLOW = Condition("plug-flow", "a plug-flow dryer", lambda section: section.dryer is PlugFlow)
 
 
 class PlugFlow(BedDryer):
     name = "plug-flow"
-    description = _PLUG_FLOW.text
+    description = "a plug-flow dryer"
     title = "Plug-flow fluidized bed"
     stage_word = "zone"
     parts = (Plate, Tubes, Weir)
@@ -40,9 +36,7 @@ class PlugFlow(BedDryer):
             1e9,
             phrase="Peclet number of the bed",
         ),
-        "resolution.elements": number(
-            "count", "Elements along a zone", DEFAULT_ELEMENTS, 1, 50, _PLUG_FLOW, structural=True
-        ),
+        **MESH_KEYS,
     }
     stage_results = {"peclet": ResultKey("", "Plug flow: of the solids in the zone", "Peclet number")}
     holders = {**BedDryer.holders, "dryer.length": "length", "dryer.width": "width"}
@@ -50,8 +44,7 @@ class PlugFlow(BedDryer):
 
     @classmethod
     def mistakes(cls, section: Section) -> Iterable[Mistake]:
-        if section.stages > MAX_ZONES:
-            yield Mistake("dryer.stages", f"= {section.stages}: the limit is {MAX_ZONES} zones")
+        return zone_mistakes(section)
 
     def unit(self, **options: object) -> Bed:
         mixing = "peclet" if "dryer.peclet" in self.section else "shape"

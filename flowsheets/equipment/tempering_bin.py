@@ -9,7 +9,7 @@ from fluidry.flowsheets.core.definition import NOW, SolidsEquipment
 from fluidry.flowsheets.core.drawing import Description, Reading, Symbol
 from fluidry.flowsheets.core.keys import Idle, ResultKey, number
 from fluidry.flowsheets.core.network import Placed
-from fluidry.flowsheets.core.prices import Prices
+from fluidry.flowsheets.core.prices import Prices, price
 from fluidry.flowsheets.core.section import DIFFUSION, STEADY, Section
 from fluidry.properties.smooth import Expr
 from fluidry.unit_models import TemperingBin
@@ -18,6 +18,10 @@ from fluidry.unit_models.correlations import purchase_costs
 
 _TIME = "tempering.time"
 _TEN_TONNES = 10 / 3.6 * u.kg / u.s
+
+
+def elevator_price(prices: Prices, flow_dry: Expr) -> Expr:
+    return prices["elevator"] * (flow_dry / _TEN_TONNES) ** 0.6
 
 
 class Tempering(SolidsEquipment):
@@ -34,8 +38,8 @@ class Tempering(SolidsEquipment):
             operated=True,
             rank=60,
         ),
-        "costs.elevator": number(
-            "", "Assumed installed price of each bin's elevator, in dollars, for 10 t/h", 30000, 0, 1e9
+        "costs.elevator": price(
+            "Assumed installed price of each bin's elevator, for 10 t/h", 30000, "price of an elevator"
         ),
     }
     capital = {
@@ -67,8 +71,7 @@ class Tempering(SolidsEquipment):
     def prices(self, prices: Prices) -> Iterable[tuple[str, Expr]]:
         for placed in self.placed:
             yield "bin_cost", prices.installed(purchase_costs.storage_bin(self._volume(placed)))
-            lifted = placed.unit.solids_in[NOW].flow_dry / _TEN_TONNES
-            yield "bin_cost", prices.from_dollars(prices["elevator"] * lifted**0.6)
+            yield "bin_cost", elevator_price(prices, placed.unit.solids_in[NOW].flow_dry)
 
     def describe(self, placed: Placed) -> Description:
         count, heading = len(self.placed), "Bed" if self.section.dryer else "Bin"

@@ -16,7 +16,7 @@ class UntreatedExhaust(DustyAir):
 
     @classmethod
     def is_in(cls, section: Section) -> bool:
-        return section.dryer is not None and not section.has_table("cyclone")
+        return section.dryer is not None and section.dryer.lifts_solids and not section.has_table("cyclone")
 
     @classmethod
     def join(cls, installed: Sequence[Self]) -> None:

@@ -59,12 +59,12 @@ class Run(NamedTuple):
 
 
 @lru_cache(maxsize=32)
-def _peaks(names: tuple[str, ...]) -> list[tuple[int, int | None]]:
+def _peaks(names: tuple[str, ...], peaks: tuple[str, ...]) -> list[tuple[int, int | None]]:
     """The columns that report a peak, each with its step of the schedule, or None for the whole run."""
     return [
         (column, int(str(index)) if base == STEP_PEAK else None)
         for column, (base, index) in enumerate(map(split_index, names))
-        if base in ("max_solids_temperature", "peak_temperature", STEP_PEAK)
+        if base in (*peaks, STEP_PEAK)
     ]
 
 
@@ -101,11 +101,13 @@ class TransientSimulator(FlowsheetSimulator):
     def _make_integrator(self, with_totals: bool, tolerance: float) -> Integrator:
         states = [(self.flowsheet.fs.clock, 1.0, 1.0)]
         for stage in self.flowsheet.stages:
-            states += [(stage.bed_enthalpy[NOW], stage.enthalpy_rate[NOW], _TYPICAL_ENTHALPY)]
+            states += [
+                (stage.bed_enthalpy[at], rate, _TYPICAL_ENTHALPY) for at, rate in stage.enthalpy_rate.items()
+            ]
             states += [(stage.bed_moisture[index], rate, 1.0) for index, rate in stage.moisture_rate.items()]
             if stage.has_sizes:
                 states += [(stage.bed_sizes[index], rate, 1.0) for index, rate in stage.size_rate.items()]
-            if stage.has_sizes or not stage.config.batch:
+            if stage.has_sizes or not self.case.is_batch:
                 states.append((stage.holdup[NOW], stage.holdup_rate[NOW], 1.0))
         return Integrator(self.model, states, self.accounts.totals if with_totals else (), tolerance)
 
@@ -287,15 +289,15 @@ class TransientSimulator(FlowsheetSimulator):
         return numbers[:, :count], slopes[..., :count], reason
 
     def _needs_totals(self, names: Sequence[str]) -> bool:
-        return any(f"limits.{name}" in self.case for name in ("germination", *DUST)) or any(
-            name in self.accounts.summary and name not in _NEED_NO_TOTALS for name in names
-        )
+        return any(
+            f"limits.{name}" in self.case for name in ("germination", "storage_time_used", *DUST)
+        ) or any(name in self.accounts.summary and name not in _NEED_NO_TOTALS for name in names)
 
     def summarize(self, run: Run, names: Sequence[str]) -> tuple[Array, Array]:
         """Results at the end, but peaks and limits at their worst. Then derivatives by direction."""
         everywhere = self.outputs(names)(run.x, run.p)
         rows = np.full(everywhere.shape[1], len(everywhere) - 1)
-        for column, step in _peaks(tuple(names)):
+        for column, step in _peaks(tuple(names), self.accounts.peaks):
             if step is None:
                 rows[column] = everywhere[:, column].argmax()
             elif (during := run.step == step).any():
