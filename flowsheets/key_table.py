@@ -145,6 +145,9 @@ _RUN_KEYS = {
         50,
         DRYER,
     ),
+    "limits.least_velocity": number(
+        "m/s", "Of the air in a bed, so that it spreads evenly", None, 0, 50, DRYER
+    ),
     "limits.terminal_share": number(
         "fraction",
         "Velocity in a fluidized bed over its particles' terminal velocity, at most",

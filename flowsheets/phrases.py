@@ -21,6 +21,7 @@ LIMITS = gathered(lambda kind: kind.limit_phrases) | {
     "germination_law": "hottest seed that the germination law is known for",
     "grain_temperature": "highest temperature allowed for the solids",
     "moisture_spread": "widest moisture spread allowed",
+    "least_velocity": "slowest air that spreads evenly",
     "product_moisture": "wettest product allowed",
     "product_temperature": "warmest product allowed",
     "scaled_sieve": "largest gap between the diameter and the sieve analysis's median",

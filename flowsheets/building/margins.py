@@ -32,6 +32,7 @@ _MARGINS: dict[str, tuple[Literal[">=", "<="], str, str]] = {
         "the air moves at {value} of the particles' terminal velocity, over the case's margin of {bound}, "
         "and will carry the finer ones off. Lower the air flow",
     ),
+    "least_velocity": (">=", "m/s", "the air moves at {value}, and may not spread evenly under {bound}"),
     "air_temperature": ("<=", "K", "the air enters at {value}, and the plant is built for {bound}"),
     "exhaust_humidity": (
         "<=",
@@ -46,7 +47,7 @@ _MARGINS: dict[str, tuple[Literal[">=", "<="], str, str]] = {
     "bed_depth": ("<=", "m", "the bed is {value} deep, above the case's limit of {bound}"),
 }
 _OF_LIFTED_BEDS = ("fluidization_number", "bed_depth")
-_UNITS = {"K": u.K, "m": u.m}
+_UNITS = {"K": u.K, "m": u.m, "m/s": u.m / u.s}
 
 
 def _held(name: str, stage: Bed, wettest: SolidsState) -> Expr:
@@ -54,6 +55,8 @@ def _held(name: str, stage: Bed, wettest: SolidsState) -> Expr:
         return stage.hottest(NOW)
     if name == "fluidization_number":
         return stage.fluidization_number(NOW, wettest.mean_moisture)
+    if name == "least_velocity":
+        return stage.hydrodynamics[NOW].velocity
     if name == "terminal_share":
         return stage.hydrodynamics[NOW].velocity / stage.hydrodynamics[NOW].terminal_velocity
     if name == "exhaust_dew_point":

@@ -14,6 +14,7 @@ def test_each_margin_on_the_air_warns_just_past_its_value():
     for room, broken in ((1.001, False), (0.999, True)):
         limits = {"terminal_share": room * share, "air_temperature": f"{room * hot} K"}
         limits["exhaust_dew_point"] = f"{room * dew} K"
+        limits["least_velocity"] = f"{stage['velocity'] / room} m/s"
         text = " ".join(fluidry.simulate(CASE, {"limits": limits}).warnings)
-        for words in ("terminal velocity", "is built for", "dew point is"):
+        for words in ("terminal velocity", "is built for", "dew point is", "spread evenly"):
             assert (words in text) == broken
