@@ -59,7 +59,7 @@ class Flowsheet:
         shells = int(case.values.get("resolution.shells", DEFAULT_SHELLS))
         classes = int(case.values.get("resolution.size_classes", DEFAULT_CLASSES))
         fs.solids = WetSolids(material=case.material, shells=shells, size_classes=classes)
-        for name in case.material.entries:
+        for name in dict.fromkeys([*case.material.entries, "rate_factor"]):
             if key_of(f"material.{name}").numeric and name != "bushel":  # that is spent in reading the case
                 self.net.bind(f"material.{name}", fs.solids.component(name))
 
@@ -173,6 +173,8 @@ class Flowsheet:
             units = (placed for placed in self.units.values() if placed.section == net.section.name)
             found = [(placed.name, limit) for placed in units for limit in placed.unit.limits(NOW)]
             found += [limit for equipment in net.equipment for limit in equipment.limits()]
+            rated = (each for equipment in net.equipment for each in equipment.rated())
+            found += [(each.place, each.limit(net)) for each in rated if each.key in net.section]
             for place, limit in (*found, *margins(net)):
                 yield place, replace(limit, section=net.section.name)
 

@@ -22,10 +22,12 @@ from fluidry.flowsheets.cases.migration import (
     correction_note,
     from_format_1,
     from_format_2,
+    from_format_3,
     with_its_equipment,
 )
 from fluidry.flowsheets.cases.overrides import flatten, overridden, read_value
 from fluidry.flowsheets.cases.plant import NEED_NO_DRYER, Plant
+from fluidry.flowsheets.cases.pricing import priced_by_mass, settle_prices
 from fluidry.flowsheets.cases.rules import breaches
 from fluidry.flowsheets.core.ambient import pressure_at
 from fluidry.flowsheets.core.keys import STEP, Value, Written, value_in
@@ -37,6 +39,7 @@ from fluidry.inputs.errors import InputError, unknown
 from fluidry.inputs.keys import Key
 from fluidry.inputs.messages import Message, Named, Quantity
 from fluidry.inputs.quantities import digits, from_si, without_bushels, written
+from fluidry.inputs.quotes import HEAT
 from fluidry.inputs.text_files import (
     GUESSED,
     check_format,
@@ -47,7 +50,8 @@ from fluidry.inputs.unit_systems import MOISTURE_DIFFERENCE
 from fluidry.properties.material_library import bundled_path, library_names
 from fluidry.properties.materials import material_path, read_material
 
-FORMAT = 3
+FORMAT = 4
+RATE_FACTOR = "material.rate_factor"
 IN_BUSHELS = ("feed.dry_flow", "feed.wet_flow", "batch.wet_mass")
 OPTIMIZE_KEYS = ("minimize", "maximize", "vary", "constraints")
 
@@ -96,7 +100,8 @@ class Case:
             raise fault("feed.material", Message("= {!r}: {}", self.values["feed.material"], error)) from None
         self.material = library.updated(self._take("material."))
         self.values |= {f"material.{key}": entry.value for key, entry in self.material.entries.items()}
-        masses = self.by_mass({key: value for key, value in given.items() if key in IN_BUSHELS})
+        self.values.setdefault(RATE_FACTOR, 1.0)  # so that giving it changes no structure
+        masses = self._without_bushels({key: value for key, value in given.items() if key in IN_BUSHELS})
         for key, mass in masses.items():
             try:
                 self.values[key] = read_value(key, mass)
@@ -107,12 +112,17 @@ class Case:
         check_mode(self.plant)
         self._complete()
         check_combination(self.plant)
+        #: How each price that is in force was written. In `values`, one in dollars stays in dollars.
+        self.quotes = settle_prices(self.plant, self.written)
         for section in self.sections if judged else ():
             for breach in breaches(section):
                 raise InputError(breach.message())
 
     def by_mass(self, given: Mapping[str, Written]) -> dict[str, Written]:
-        """Values or ranges of keys, with any bushels of this material turned into kg."""
+        """Values or ranges of keys, with bushels of this material and litres or GJ of a fuel as kg."""
+        return priced_by_mass(self.plant, self._without_bushels(given))
+
+    def _without_bushels(self, given: Mapping[str, Written]) -> dict[str, Written]:
         bushel = self.values.get("material.bushel")
         if "material.bushel" in given:
             raise InputError("material.bushel cannot be varied: it only says how a feed in bushels is read")
@@ -314,6 +324,7 @@ class Case:
         return (
             ranged,
             tuple(self.specs),  # their order is that of the equations
+            tuple((name, quote.in_dollars, quote.basis == HEAT) for name, quote in self.quotes.items()),
             *sorted((name, shape(name, value)) for name, value in self.values.items() if name not in named),
         )
 
@@ -380,8 +391,9 @@ def case_from(
     """From what a file of any format holds."""
     number = table.pop("format", None)
     check_format(number, FORMAT, f"the case {name!r}")
+    table = from_format_3(dict(flatten(table))) if number < 4 else table
     if number == 1:
-        table = overridden(from_format_1(dict(flatten(table))), overrides or {})
+        table = overridden(from_format_1(table), overrides or {})
         return Case(with_its_equipment(table, folder), folder, name, encoding, number)
-    table = from_format_2(dict(flatten(table))) if number == 2 else table
+    table = from_format_2(table) if number == 2 else table
     return Case(overridden(table, overrides or {}), folder, name, encoding, number)

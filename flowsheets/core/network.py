@@ -149,6 +149,9 @@ class Network:
     def stages(self) -> list[Bed]:
         return [placed.unit for placed in self.beds]
 
+    def key(self, name: str) -> CaseKey:
+        return self._keys[name]
+
     def named(self, label: str, item: int | None = None) -> str:
         """With its section's name, and the plant's number for a stage of this section."""
         return f"{self.section.name} {self._numbered(label, item)}".lstrip()

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pyomo.environ import units as u
 
 from fluidry.flowsheets.core.definition import NOW
-from fluidry.flowsheets.core.drawing import Reading, power
+from fluidry.flowsheets.core.drawing import Reading, electricity, power
 from fluidry.flowsheets.core.keys import Mistake, flag, number
 from fluidry.flowsheets.core.network import Placed
 from fluidry.flowsheets.core.prices import FUEL_KEYS
@@ -37,6 +37,7 @@ class Fired(Heater):
         "combustion_air": "least fresh air that burns the fuel",
         "hot_exchanger": "hottest gas in an ordinary exchanger",
     }
+    needs_a_machine = (*Heater.needs_a_machine, "hot_exchanger")
     loss = "furnace loss"
 
     @classmethod
@@ -86,4 +87,4 @@ class Fired(Heater):
         return [power(f"fuel, {self._fuel}", heater.uses["bought_heat"])]
 
     def supplies(self, heater: Placed) -> list[Reading]:
-        return [Reading(self._fuel, heater.uses["fuel_flow"], "kg/s"), power("electricity", heater.work)]
+        return [Reading(self._fuel, heater.uses["fuel_flow"], "kg/s"), electricity(heater.work)]

@@ -67,8 +67,8 @@ class Pumped(Heater):
             net.require(f"{heater.local_name} coil", heater.coil_temperature[NOW], pump.hot_temperature[NOW])
 
     def prices(self, prices: Prices) -> Iterable[tuple[str, Expr]]:
-        for heater in self.heaters:
-            yield "refrigeration_cost", prices.refrigeration(abs(heater.unit.heat_duty[NOW]))
+        chilling = (positive_part(-heater.unit.heat_duty[NOW]) for heater in self.heaters)
+        yield "refrigeration_cost", prices.refrigeration(sum(self.sizes()) + sum(chilling))
 
     def bought(self, heater: Placed) -> list[Reading]:
         return []

@@ -10,6 +10,7 @@ from fluidry.flowsheets.core.definition import NOW, BedPart
 from fluidry.flowsheets.core.drawing import Description, Reading, power
 from fluidry.flowsheets.core.keys import COLDEST, HOTTEST, STAGE, Condition, Mistake, ResultKey, number
 from fluidry.flowsheets.core.prices import Prices
+from fluidry.flowsheets.core.ratings import Rated, rating_key
 from fluidry.flowsheets.core.section import TRANSIENT, Section
 from fluidry.properties.smooth import Expr
 from fluidry.unit_models.air.air_unit import positive_part
@@ -20,6 +21,7 @@ _TEMPERATURE, _POWER, _CONDUCTANCE, _LAG, _START = (
     f"dryer.wall_{name}"
     for name in ("temperature", "power", "conductance", "time_constant", "start_temperature")
 )
+_DUTY = "dryer.wall_rated_duty"
 _HEATED = Condition("wall", "a heated wall", lambda section: _TEMPERATURE in section or _POWER in section)
 
 
@@ -30,6 +32,7 @@ class HeatedWall(BedPart):
             "K", "Heats the wall", None, COLDEST, HOTTEST, each=STAGE, operated=True, rank=54
         ),
         _POWER: number("W", "Heats the wall of each stage", None, 0, 1e8, each=STAGE, operated=True, rank=54),
+        _DUTY: rating_key("W", "The most heat that a stage's wall gives", 1e10, "wall's rated duty", _HEATED),
         _CONDUCTANCE: number(
             "W/K", "From wall to bed. By correlation if not given", None, 1e-3, 1e7, _HEATED
         ),
@@ -53,11 +56,17 @@ class HeatedWall(BedPart):
         "cold_wall": "coldest wall that needs no chiller",
         "wall_low": "lowest Archimedes number that the wall's correlation is known for",
         "wall_high": "highest Archimedes number that the wall's correlation is known for",
+        _DUTY: "rated duty of the heated wall",
     }
+    needs_a_machine = ("cold_wall",)
 
     @classmethod
     def fitted_in(cls, section: Section) -> str:
         return "wall-heated" if _HEATED.holds(section) else ""
+
+    @classmethod
+    def pays_for_heat(cls, section: Section) -> bool:
+        return _HEATED.holds(section)
 
     @classmethod
     def mistakes(cls, section: Section) -> Iterable[Mistake]:
@@ -95,8 +104,13 @@ class HeatedWall(BedPart):
     def totals(self) -> Mapping[str, Expr]:
         return dict.fromkeys(("heat_input", "bought_heat"), sum(heats)) if (heats := self._heats) else {}
 
+    def rated(self) -> Iterable[Rated]:
+        for item, bed in enumerate(self.net.beds if _HEATED.holds(self.section) else (), 1):
+            yield Rated(_DUTY, [item], bed.name, "wall's duty", bed.unit.wall_heat[NOW])
+
     def prices(self, prices: Prices) -> Iterable[tuple[str, Expr]]:
-        return [("heater_cost", prices.installed(purchase_costs.boiler(heat))) for heat in self._heats]
+        for rated, heat in zip(self.rated(), self._heats, strict=True):
+            yield "heater_cost", prices.installed(purchase_costs.boiler(rated.installed(self.net, heat)))
 
     def describe_stage(self, stage: Bed, description: Description) -> Description:
         if not _HEATED.holds(self.section):

@@ -9,7 +9,8 @@ from pyomo.environ import units as u
 from fluidry.flowsheets.core.definition import NOW, BedPart, HeatSource
 from fluidry.flowsheets.core.drawing import Description, Reading
 from fluidry.flowsheets.core.keys import COLDEST, HOTTEST, STAGE, Condition, Idle, ResultKey, items_of, number
-from fluidry.flowsheets.core.prices import Prices
+from fluidry.flowsheets.core.prices import Prices, price
+from fluidry.flowsheets.core.ratings import rating_key
 from fluidry.flowsheets.core.section import Section
 from fluidry.properties.smooth import Expr
 from fluidry.unit_models.beds.bed import Bed
@@ -17,6 +18,7 @@ from fluidry.unit_models.beds.tubes import DEFAULT_TUBE_DIAMETER
 from fluidry.unit_models.core.limits import Limit
 
 _AREA, _TEMPERATURE, _DIAMETER = (f"dryer.tubes.{name}" for name in ("area", "temperature", "diameter"))
+_DUTY = "dryer.tubes.rated_duty"
 _FITTED = Condition("tubes", "tubes in the bed", lambda section: _AREA in section)
 _UNNOTICED = 0.01 * u.K
 
@@ -56,9 +58,8 @@ class Tubes(BedPart):
             _FITTED,
             phrase="tube diameter",
         ),
-        "costs.tubes_per_m2": number(
-            "", "Assumed installed price of tubes in a bed, in dollars", 800, 0, 1e9
-        ),
+        _DUTY: rating_key("W", "The most heat that their source gives", 1e10, "tubes' rated duty", _FITTED),
+        "costs.tubes_per_m2": price("Assumed installed price of tubes in a bed", 800, "price of a m2 of tubes"),
     }
     capital = {"tube_cost": ResultKey("", "Of the tubes in the beds", "cost of tubes")}
     stage_results = {
@@ -73,7 +74,9 @@ class Tubes(BedPart):
         "tube_cover": "shallowest bed that covers a tube",
         "tube_fit": "most tubes that fit in the bed",
         "tube_spacing": "most tubes that let the solids move",
+        _DUTY: "rated duty of the tubes' heater",
     }
+    needs_a_machine = ("cold_tubes",)
 
     @classmethod
     def draws_heat(cls, section: Section) -> bool:
@@ -105,7 +108,7 @@ class Tubes(BedPart):
         for item, stage in enumerate(self._stages, 1):
             train = next(train for train in net.trains if item in train.stages)
             held = stage.if_tubes(stage.tube_temperature[NOW], net.ambient.temperature)
-            source(train).heat_surface("tube", item, stage.tube_heat(NOW), held)
+            source(train).heat_surface("tube", item, stage.tube_heat(NOW), held, _DUTY)
 
     def limits(self) -> Iterable[tuple[str, Limit]]:
         text = (
@@ -121,7 +124,7 @@ class Tubes(BedPart):
 
     def prices(self, prices: Prices) -> Iterable[tuple[str, Expr]]:
         for stage in self._stages:
-            yield "tube_cost", prices.from_dollars(prices["tubes_per_m2"] * stage.tube_area / u.m**2)
+            yield "tube_cost", prices["tubes_per_m2"] * stage.tube_area / u.m**2
 
     def describe_stage(self, stage: Bed, description: Description) -> Description:
         if not _FITTED.holds(self.section):

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fluidry.flowsheets.accounting.dust import DUST
-from fluidry.flowsheets.cases.case import Case
-from fluidry.flowsheets.solving.steady import RATE_FACTOR, FlowsheetSimulator, Lot
+from fluidry.flowsheets.cases.case import RATE_FACTOR, Case
+from fluidry.flowsheets.solving.steady import FlowsheetSimulator, Lot
 from fluidry.inputs.messages import Message, Quantity, joined
 from fluidry.inputs.unit_systems import difference_kind
 from fluidry.properties.material_keys import MATERIAL_KEYS
@@ -22,6 +22,7 @@ DUST_LAWS = (
     f"a carry-over {CARRY_OVER_UNCERTAINTY:g} times lower or higher, as its published laws differ, and for "
     f"any cyclone passing up to {ESCAPE_UNCERTAINTY:g} times less"
 )
+_RATE = RATE_FACTOR.removeprefix("material.")
 _STEP = 0.02  # of a standard deviation, for a difference quotient
 _NOTABLY_HOTTER, _NOTABLY_WETTER, _NOTABLY_LONGER = 5.0, 0.02, 2.0  # K, kg/kg and a factor
 
@@ -49,10 +50,10 @@ def _beyond(run: Conditions, tried: Conditions) -> list[str]:
     return [Message(text, Quantity(gap, kind, 2)) for text, gap, notable, kind in gaps if gap > notable]
 
 
-def _library_lots(case: Case) -> OtherLots:
+def library_lots(case: Case) -> OtherLots:
     """A fine solid may dry so fast that only the moisture at which it settles can give it a band."""
     factor = case["material.rate_uncertainty"]
-    slow, fast = {RATE_FACTOR: 1 / factor}, {RATE_FACTOR: factor}
+    slow, fast = {_RATE: case[RATE_FACTOR] / factor}, {_RATE: case[RATE_FACTOR] * factor}
     described = f"a lot {factor:.3g} times faster or slower"
     held = next((key for key in ("equilibrium_moisture", "isotherm_scale") if f"material.{key}" in case), "")
     if held and (wetter := case.values.get("material.equilibrium_uncertainty", 1)) > 1:
@@ -65,11 +66,11 @@ def _library_lots(case: Case) -> OtherLots:
 
 
 def _calibrated_lots(
-    posterior: Posterior, run: Conditions, result_for: Callable[[Sequence[Lot]], Array]
+    posterior: Posterior, rate: float, run: Conditions, result_for: Callable[[Sequence[Lot]], Array]
 ) -> OtherLots:
     """The two lots on the 95 % contour of the posterior that move this result most.
 
-    `result_for` gives a result that falls as the rate rises.
+    `rate` is the case's own factor, and `result_for` gives a result that falls as the rate rises.
     """
     bounds = {name: (MATERIAL_KEYS[name].low, MATERIAL_KEYS[name].high) for name in posterior.constants}
     centre, covariance = posterior.centre, np.array(posterior.covariance)
@@ -80,7 +81,7 @@ def _calibrated_lots(
         best | {name: doubt.constant(variable)}
         for name, doubt, variable in zip(posterior.constants, posterior.doubts, centre + steps, strict=True)
     ]
-    at_best, faster, *others = result_for([best, best | {RATE_FACTOR: math.exp(_STEP * scatter)}, *moved])
+    at_best, faster, *others = result_for([best, best | {_RATE: rate * math.exp(_STEP * scatter)}, *moved])
     slopes, by_rate = (np.array(others) - at_best) / steps, (faster - at_best) / (_STEP * scatter)
     deviation = math.sqrt(slopes @ covariance @ slopes + (by_rate * scatter) ** 2)
     # A result that no constant moves, or that some lot lacks, leaves only the rate to vary.
@@ -90,7 +91,7 @@ def _calibrated_lots(
         else (0 * centre, -scatter)
     )
     slow, fast = (
-        posterior.lot(centre + way * shift, bounds) | {RATE_FACTOR: math.exp(way * log_rate)}
+        posterior.lot(centre + way * shift, bounds) | {_RATE: rate * math.exp(way * log_rate)}
         for way in (COVERAGE, -COVERAGE)
     )
     described: str = "the slowest and the fastest lot that agree with the calibration"
@@ -124,13 +125,16 @@ def band_of(
     names = ["drying_time" if "batch.target_moisture" in case else "product_moisture", "specific_energy"]
     trust = case.material.entries["rate_uncertainty"]
     if trust.posterior is None:
-        lots = _library_lots(case)
+        lots = library_lots(case)
     else:
         kelvin, product = summary["max_solids_temperature"], summary["product_moisture"]
         feed = summary.get("feed.moisture", case["feed.moisture"])
         run = Conditions((kelvin, kelvin), (min(product, feed), max(product, feed)), (stay, stay))
         lots = _calibrated_lots(
-            trust.posterior, run, lambda each: simulator.other_lots(x, p, names, each)[:, 0]
+            trust.posterior,
+            case[RATE_FACTOR],
+            run,
+            lambda each: simulator.other_lots(x, p, names, each)[:, 0],
         )
     ends = simulator.other_lots(x, p, names, lots[:2])
     found = np.vstack([ends, [summary[name] for name in names]])

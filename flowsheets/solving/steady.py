@@ -17,9 +17,7 @@ from fluidry.inputs.errors import InputError, NoSolutionError
 from fluidry.properties.smooth import Expr
 from fluidry.solver import Array, CompiledModel, ConvergenceError, guarded, newton, solve_square, walk
 
-#: An input that no case holds: how many times as fast as its material the lot dries.
-RATE_FACTOR = "rate_factor"
-#: The constants in which a lot differs from its material, by their keys there, and its `RATE_FACTOR`.
+#: The constants in which a lot differs from its material, by their keys there.
 Lot = dict[str, float]
 _SETTLES = "equilibrium_moisture"
 _WEAKER_CONTACT = (1e-5, 1e-3, 1e-2, 0.1)
@@ -39,7 +37,6 @@ class FlowsheetSimulator(PyomoSimulator[Case]):
                 self.inputs[name] = places
                 if (base := split_index(name)[0]) != name:
                     self.inputs.setdefault(base, []).extend(places)
-        self.inputs[RATE_FACTOR] = [self.model.position(self.flowsheet.fs.solids.rate_factor)]
         self._as_built = [(variable, variable.value) for variable in self.model.variables]
 
     def _compile(self) -> CompiledModel:

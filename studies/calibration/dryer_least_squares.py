@@ -7,10 +7,10 @@ from typing import Generic, TypeVar
 import numpy as np
 from scipy.optimize import least_squares
 
+from fluidry.flowsheets.cases.case import RATE_FACTOR
 from fluidry.flowsheets.cases.study_case import StudyCase
 from fluidry.flowsheets.solving.pool import SimulatorPool
 from fluidry.flowsheets.solving.simulator import failure
-from fluidry.flowsheets.solving.steady import RATE_FACTOR
 from fluidry.flowsheets.solving.transient import TransientSimulator
 from fluidry.inputs.errors import InputError, NoSolutionError
 from fluidry.inputs.messages import Message, Option
@@ -174,9 +174,11 @@ class Estimation:
         """How each measurement moves with the logarithm of the lot's drying rate."""
         effects = []
         for experiment, present in zip(self.experiments, self._present, strict=True):
-            own = [i for i, unknown in enumerate(self.unknowns) if unknown.serves(experiment)]
-            keys = [*(self.unknowns[i].key for i in own), RATE_FACTOR]
-            effects.append(self._run(experiment, keys, np.r_[constants[own], 1.0], True)[1][-1][present])
+            served = zip(self.unknowns, constants.tolist(), strict=True)
+            own = {unknown.key: number for unknown, number in served if unknown.serves(experiment)}
+            own[RATE_FACTOR] = rate = own.pop(RATE_FACTOR, experiment.case[RATE_FACTOR])
+            slopes = self._run(experiment, list(own), np.array(list(own.values())), True)[1]
+            effects.append(rate * slopes[-1][present])
         return np.concatenate(effects)
 
     def warning_names(self, constants: Array) -> list[str]:

@@ -11,7 +11,7 @@ from scipy import stats
 
 from fluidry.flowsheets.any_model.bounds import off_branch
 from fluidry.flowsheets.cases import ranges
-from fluidry.flowsheets.cases.case import Case
+from fluidry.flowsheets.cases.case import RATE_FACTOR, Case
 from fluidry.flowsheets.cases.freedom import is_tied
 from fluidry.flowsheets.cases.study_case import (
     DEFAULT_RESULT,
@@ -118,6 +118,8 @@ def sensitivity(
     keys = [
         key for key in simulator.inputs if key in loaded.values and not isinstance(loaded.values[key], tuple)
     ]
+    if isinstance(loaded, Case) and "rate_factor" not in loaded.material.entries:
+        keys.remove(RATE_FACTOR)  # it only repeats the material's own rate
     for key, places in simulator.inputs.items():
         base = split_index(key)[0]
         if isinstance(loaded, Case) and isinstance(loaded.values.get(base), tuple) and key != base:

@@ -9,6 +9,7 @@ from fluidry.flowsheets import phrases
 from fluidry.flowsheets.accounting.dust import DUST
 from fluidry.flowsheets.accounting.quality import _LIMITED
 from fluidry.flowsheets.building.margins import _MARGINS
+from fluidry.flowsheets.key_table import CASE_KEYS
 
 ROOT = Path(__file__).parents[2]
 
@@ -27,7 +28,8 @@ def first_arguments(function):
 
 def test_every_limit_has_a_phrase_and_every_phrase_a_limit():
     ranges = {f"{name}_{end}" for name in first_arguments("in_range") for end in ("low", "high")}
-    assert first_arguments("Limit") | ranges | {*_LIMITED, *_MARGINS, *DUST} == set(phrases.LIMITS)
+    ratings = {key for key in CASE_KEYS if "rated_" in key.rpartition(".")[2]}
+    assert first_arguments("Limit") | ranges | ratings | {*_LIMITED, *_MARGINS, *DUST} == set(phrases.LIMITS)
 
 
 @pytest.mark.parametrize(
