@@ -11,7 +11,14 @@ from fluidry.inputs.errors import unknown
 #: Kinds that are only shown. A difference has no offset and no wet basis, and no gauge reads in psi.
 MOISTURE_DIFFERENCE, TEMPERATURE_DIFFERENCE, ABSOLUTE_PRESSURE = "db difference", "K difference", "Pa abs"
 POWER = "W electric"  # which nobody reads in Btu/h
-PARENTS = {POWER: "W", MOISTURE_DIFFERENCE: "db", TEMPERATURE_DIFFERENCE: "K", ABSOLUTE_PRESSURE: "Pa"}
+SHAFT_POWER = "W shaft"
+PARENTS = {
+    POWER: "W",
+    SHAFT_POWER: "W",
+    MOISTURE_DIFFERENCE: "db",
+    TEMPERATURE_DIFFERENCE: "K",
+    ABSOLUTE_PRESSURE: "Pa",
+}
 
 _PERCENTAGES = {"db": "% db", MOISTURE_DIFFERENCE: "% db", "fraction": "%", "points": "points"}
 METRIC = _PERCENTAGES | {
@@ -22,6 +29,7 @@ METRIC = _PERCENTAGES | {
     "kg/J": "g/MJ",
     "W": "kW",
     POWER: "kW",
+    SHAFT_POWER: "kW",
     "J": "MJ",
     "J/kg": "MJ/kg",
     "J/mol": "kJ/mol",
@@ -34,6 +42,7 @@ US = _PERCENTAGES | {
     "kg": "lb",
     "kg/kg": "lb/lb",
     "kg/s": "lb/h",
+    "kg/m2": "lb/ft2",
     "kg/m3": "lb/ft3",
     "kg/J": "lb/MMBtu",
     "m": "ft",
@@ -46,6 +55,7 @@ US = _PERCENTAGES | {
     ABSOLUTE_PRESSURE: "psia",
     "W": "Btu/h",
     POWER: "kW",
+    SHAFT_POWER: "hp",
     "W/K": "Btu/h/degF",
     "W/m2": "Btu/h/ft2",
     "W/(m2 K)": "Btu/h/ft2/degF",
@@ -110,7 +120,9 @@ def shown_kind(name: str, kind: str) -> str:
     last = name.removesuffix(".target").rpartition(".")[2].partition("[")[0]
     if any(word in last for word in ("spread", "standard_deviation", "_uncertainty")):
         return difference_kind(kind)
-    if last in ("fan_power", "electric_power", "rated_power"):
+    if last in ("fan_power", "rated_power"):
+        return SHAFT_POWER
+    if last == "electric_power":
         return POWER
     if last == "rated_pressure":  # a rise
         return kind

@@ -2,9 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+from fluidry.inputs.unit_systems import POWER
 from fluidry.properties.smooth import Expr
+
+#: The heading of the rows that are no item's, and stand in a report's summary.
+HEAT_AND_POWER = "Heat and power"
+#: The kind of a power in W that the datasheet raises to the next standard size of motor.
+MOTOR = "motor"
 
 
 @dataclass(frozen=True)
@@ -38,14 +44,18 @@ class Reading(NamedTuple):
     label: str
     value: Expr
     kind: str
-    #: Of the datasheet's table that it stands in.
+    #: The item of the datasheet that it belongs to, like "Fan". Its initials start that item's tag.
     heading: str = ""
     #: It is left out where this is not positive.
     when: Expr = 1.0
     #: Its text in the datasheet, with a place for the value.
     wording: str = "{}"
-    #: The datasheet gives the values of two units as "a and b", not as a range.
+    #: No longer read, since each unit has its own rows.
     paired: bool = False
+    #: Which of its values over the conditions a maker needs. A ratio is the most over the least.
+    worst: Literal["most", "least", "range", "ratio"] = "range"
+    #: The key that rates it, if one does.
+    rating: str = ""
 
 
 class Window(NamedTuple):
@@ -71,11 +81,13 @@ class Description:
     #: Its part of the two sides of the plant's energy balance.
     supplied: Sequence[Reading] = ()
     spent: Sequence[Reading] = ()
-    #: Its rows of the datasheet. Those of a section's units with the same heading and label make one row.
+    #: Its rows of the datasheet. Those with one heading make one item.
     ratings: Sequence[Reading] = ()
     windows: Sequence[Window] = ()
     #: What tells it from its like in other sections of a line. It is written there in place of no duty.
     caption: Sequence[Reading] = ()
+    #: The kind of quantity by which `duty` is shown.
+    duty_kind: str = "W"
 
     def converted(self, convert: Callable[[Expr], Expr]) -> "Description":
         """With each expression passed through `convert`, always in the same order."""
@@ -100,3 +112,8 @@ class Description:
 
 def power(label: str, value: Expr) -> Reading:
     return Reading(label, value, "W")
+
+
+def electricity(value: Expr) -> Reading:
+    """One of a unit's `supplies`."""
+    return Reading("electricity", value, POWER)

@@ -202,13 +202,20 @@ class Cyclone(DustyAir):
             return super().describe(placed)
         row, vortex = partial(Reading, heading="Cyclone"), self.unit.vortex[NOW]
         catch = "joins the product" if self._mixer else "kept separate"
+        air, flows = self.unit.air_in[NOW], {}
+        if self._inlets:
+            flows = {"Dust caught": self.unit.catch_out[NOW].flow_dry, "Dust emitted": self.emitted}
         ratings = [
             row("Type", self.section[_TYPE].capitalize(), "text"),
             row("In parallel", self.unit.count, "count"),
             row("Diameter", self.unit.diameter, "m"),
+            row("Height", self.unit.shape.height * self.unit.diameter, "m"),
+            row("Inlet volume", air.flow_vol, "m3/s", worst="most"),
+            row("Inlet temperature", air.temperature, "K", worst="most"),
             row("Inlet velocity", vortex.velocity, "m/s"),
-            row("Cut size", vortex.cut_size / _MICROMETRE, "", wording="{} um"),
-            row("Pressure drop", vortex.pressure_drop, "Pa"),
+            row("Cut size", vortex.cut_size / _MICROMETRE, "", wording="{} um", worst="most"),
+            row("Pressure drop", vortex.pressure_drop, "Pa", worst="most"),
+            *(row(label, flow, "kg/s", worst="most") for label, flow in flows.items()),
             row("Catch", catch if self._inlets else "none from a material of one size", "text"),
         ]
         return replace(super().describe(placed), ratings=ratings)

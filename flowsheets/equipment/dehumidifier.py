@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from fluidry.flowsheets.core.definition import NOW, AirEquipment
-from fluidry.flowsheets.core.drawing import Description, Symbol, power
+from fluidry.flowsheets.core.drawing import Description, Reading, Symbol, power
 from fluidry.flowsheets.core.keys import Mistake, number
 from fluidry.flowsheets.core.network import Placed
 from fluidry.flowsheets.core.prices import Prices
@@ -46,10 +46,15 @@ class ColdCoil(AirEquipment):
 
     def describe(self, placed: Placed) -> Description:
         duty = placed.heat + placed.work
+        rows = [
+            Reading("Cooling duty", placed.unit.coil[NOW].heat, "W", "Cold coil", worst="most"),
+            Reading("Dew point out", placed.unit.dew_point, "K", "Cold coil", worst="least"),
+            Reading("Air volume", placed.unit.air_in[NOW].flow_vol, "m3/s", "Cold coil", worst="most"),
+        ]
         if not placed.unit.config.chiller:
-            return Description(duty)
+            return Description(duty, ratings=rows)
         supplied, spent = (
             power("electricity, chillers", placed.work),
             power("rejected by coils", -placed.heat),
         )
-        return Description(duty, supplied=[supplied], spent=[spent])
+        return Description(duty, supplied=[supplied], spent=[spent], ratings=rows)

@@ -1,9 +1,12 @@
 """The overflow pipe of each round stage."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 from math import pi
 
 from fluidry.flowsheets.core.definition import NOW, BedPart
+from fluidry.flowsheets.core.drawing import Description, Reading
 from fluidry.flowsheets.core.keys import number
 from fluidry.flowsheets.core.network import Placed
 from fluidry.flowsheets.core.section import CONTINUOUS
@@ -57,3 +60,15 @@ class Downcomers(BedPart):
         if _DIAMETER in self.section or not any(key.startswith("feed.") for key in operated):
             return {}
         return {_DIAMETER: largest([placed.unit.diameter for placed in self.placed])}
+
+    def describe(self, placed: Placed) -> Description:
+        pipe, row = placed.unit, partial(Reading, heading="Downcomer", worst="most")
+        seal = pipe.pipe[NOW].seal_height
+        rows = [
+            row("Diameter", pipe.diameter, "m"),
+            row("Overflow level", pipe.height, "m", worst="range"),
+            row("Length", pipe.length, "m"),
+            row("Dry solids", pipe.solids_in[NOW].flow_dry, "kg/s"),
+            row("Solids needed to seal it", seal, "m", when=seal),
+        ]
+        return replace(super().describe(placed), ratings=rows)

@@ -1,7 +1,7 @@
 """Electric heaters."""
 
 from fluidry.flowsheets.core.definition import NOW
-from fluidry.flowsheets.core.drawing import Reading, power
+from fluidry.flowsheets.core.drawing import Reading, electricity, power
 from fluidry.flowsheets.core.network import Placed
 from fluidry.flowsheets.equipment.heater import Heater
 from fluidry.unit_models import ElectricHeater
@@ -19,4 +19,4 @@ class Electric(Heater):
         return [power("electricity, heaters", heater.unit.source_uses(NOW)["electric_power"])]
 
     def supplies(self, heater: Placed) -> list[Reading]:
-        return [power("electricity", heater.work)]
+        return [electricity(heater.work)]

@@ -2,24 +2,21 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
 
-from pyomo.environ import units as u
-
+from fluidry.flowsheets.core.datasheet_rows import fan_rows
 from fluidry.flowsheets.core.definition import NOW, AirEquipment
-from fluidry.flowsheets.core.drawing import HEATING, Description, Reading
+from fluidry.flowsheets.core.drawing import HEATING, Description
 from fluidry.flowsheets.core.keys import ResultKey, Tie, number
 from fluidry.flowsheets.core.network import Placed
 from fluidry.flowsheets.core.prices import Prices
 from fluidry.flowsheets.core.ratings import Rated, rating_key
 from fluidry.flowsheets.core.section import Section
 from fluidry.flowsheets.core.supplies import one_for_each_supply
-from fluidry.inputs.unit_systems import POWER
+from fluidry.inputs.unit_systems import SHAFT_POWER
 from fluidry.properties.smooth import Expr
 from fluidry.unit_models import Fan
 from fluidry.unit_models.correlations import purchase_costs
 
-_NO_POWER = 1e-9 * u.W
 _RISE_WHEN_THROTTLED = 1.1  # assumed: a fan gives a little more pressure at less flow
 _FLOW, _PRESSURE, _POWER = _RATINGS = ("fan.rated_flow", "fan.rated_pressure", "fan.rated_power")
 
@@ -71,15 +68,6 @@ class SupplyFan(AirEquipment):
         yield "fan_cost", prices.installed(purchase)
 
     def describe(self, placed: Placed) -> Description:
-        powers = [each.fan.power[NOW] for each in self.net.equipment if isinstance(each, SupplyFan)]
-        running = sum(powers) - _NO_POWER
-        row = partial(Reading, heading="Fan", when=running, paired=True)
-        together = f"{len(powers)}, with {{}} in all"
-        ratings = [
-            row("Fan", "not counted: the inlet pressure is given", "text", when=-running),
-            *([row("Fans", sum(powers), POWER, wording=together, paired=False)] if len(powers) > 1 else []),
-            row("Inlet volume", self.fan.air_in[NOW].flow_vol, "m3/s"),
-            row("Pressure rise", self.fan.pressure_rise[NOW], "Pa"),
-            row("Shaft power", self.fan.power[NOW], POWER),
-        ]
-        return replace(super().describe(placed), ratings=ratings)
+        motor = self.rated()[-1].installed(self.net) if _POWER in self.section else None
+        rows = fan_rows(self.train, self.fan, _RATINGS, motor)
+        return replace(super().describe(placed), ratings=rows, duty_kind=SHAFT_POWER)

@@ -7,12 +7,14 @@ from functools import reduce
 from pyomo.environ import units as u
 
 from fluidry.flowsheets.core.air_train import AirTrain
+from fluidry.flowsheets.core.datasheet_rows import heat_pump_rows
 from fluidry.flowsheets.core.definition import NOW
 from fluidry.flowsheets.core.drawing import Description, Reading, Symbol, power
 from fluidry.flowsheets.core.network import Placed
 from fluidry.flowsheets.core.prices import Prices
 from fluidry.flowsheets.core.section import Section
 from fluidry.flowsheets.equipment.heater import Heater
+from fluidry.inputs.unit_systems import POWER
 from fluidry.properties.smooth import Expr, at_least
 from fluidry.unit_models import Condenser, HeatPump
 from fluidry.unit_models.air.air_unit import positive_part
@@ -87,4 +89,6 @@ class Pumped(Heater):
                 power("drawn from the ambient", positive_part(drawn)),
             ],
             spent=[power("rejected by coils", positive_part(-drawn))],
+            ratings=heat_pump_rows(placed.unit),
+            duty_kind=POWER,
         )

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pyomo.environ import units as u
 
 from fluidry.flowsheets.core.definition import NOW
-from fluidry.flowsheets.core.drawing import Description, Symbol, power
+from fluidry.flowsheets.core.drawing import Description, Reading, Symbol, power
 from fluidry.flowsheets.core.free_heat import FreeHeat
 from fluidry.flowsheets.core.keys import Mistake, ResultKey, number
 from fluidry.flowsheets.core.network import Placed
@@ -73,7 +73,17 @@ class Recovery(FreeHeat):
         yield "exchanger_cost", prices.installed(purchase_costs.finned_exchanger(area))
 
     def describe(self, placed: Placed) -> Description:
-        heat = self._exchange.heat
-        return Description(
-            heat, supplied=[power("recovered from exhaust", heat)], spent=[power("exhaust, recovered", heat)]
-        )
+        heat, unit = self._exchange.heat, placed.unit
+        rows = [
+            Reading(label, held, kind, "Heat recovery", worst="most")
+            for label, held, kind in (
+                ("Duty", heat, "W"),
+                ("Effectiveness", unit.effectiveness, "fraction"),
+                ("Intake volume", unit.air_in[NOW].flow_vol, "m3/s"),
+                ("Exhaust volume", unit.exhaust_in[NOW].flow_vol, "m3/s"),
+                ("Exhaust temperature", unit.exhaust_in[NOW].temperature, "K"),
+                ("Drop of each side", unit.pressure_drop, "Pa"),
+            )
+        ]
+        supplied, spent = power("recovered from exhaust", heat), power("exhaust, recovered", heat)
+        return Description(heat, supplied=[supplied], spent=[spent], ratings=rows)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import ClassVar, cast
 
 from fluidry.flowsheets.core.air_train import AirTrain
+from fluidry.flowsheets.core.datasheet_rows import heater_rows
 from fluidry.flowsheets.core.definition import NOW, HeatSource
 from fluidry.flowsheets.core.drawing import HEATING, Description, Reading, power
 from fluidry.flowsheets.core.keys import CaseKey, Condition, Mistake, ResultKey, Tie, number
@@ -172,5 +173,5 @@ class Heater(HeatSource):
                 *(power(self.loss, reading.value - heater.heating(NOW)) for reading in bought),
                 power("rejected by coils", chiller + positive_part(-heater.heat_duty[NOW])),
             ],
-            ratings=[Reading("Source", self.source_name, "text", "Heat and power")],
+            ratings=heater_rows(placed, self._banks.values(), self.source_name, self.supplies, self._rating),
         )

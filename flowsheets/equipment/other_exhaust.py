@@ -98,4 +98,4 @@ class OtherExhaust(ExhaustReuse):
             return description
         share = placed.unit.exhaust_in[NOW].flow_dry / placed.unit.air_out[NOW].flow_dry
         label = f"Intake that is exhaust of {_giver(self.section)}"
-        return replace(description, ratings=[Reading(label, share, "fraction", "Air")])
+        return replace(description, ratings=[Reading(label, share, "fraction", "Exhaust duct")])

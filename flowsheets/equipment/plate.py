@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
+from math import pi
 
 from pyomo.environ import sqrt
 
 from fluidry.flowsheets.core import set_air
+from fluidry.flowsheets.core.datasheet_rows import wet_holdup
 from fluidry.flowsheets.core.definition import NOW, BedPart
 from fluidry.flowsheets.core.drawing import Description, Reading
 from fluidry.flowsheets.core.keys import STAGE, ResultKey, number
@@ -18,6 +21,7 @@ from fluidry.unit_models.correlations.openings import discharge_coefficient
 
 _TABLE = "dryer.distributor."
 _RATIO = f"{_TABLE}pressure_drop_ratio"
+_DENSEST = pi / (2 * 3**0.5)  # the open area of holes that touch
 
 
 class Plate(BedPart):
@@ -84,10 +88,17 @@ class Plate(BedPart):
         return {f"{_TABLE}open_area": shares} if _RATIO in self.section else {}
 
     def describe_stage(self, stage: Bed, description: Description) -> Description:
+        row, reported = partial(Reading, heading="Plate"), stage.reported(NOW)
+        drop, holes = reported["distributor_pressure_drop"], stage.orifice_diameter
         rows = [
-            Reading("Hole diameter", stage.orifice_diameter, "m", "Plate"),
-            Reading("Holes in a plate", stage.orifices, "count", "Plate"),
-            Reading("Open area", stage.open_area, "fraction", "Plate"),
-            Reading("Pressure drop", stage.reported(NOW)["distributor_pressure_drop"], "Pa", "Plate"),
+            row("Area", stage.area, "m2"),
+            row("Hole diameter", holes, "m"),
+            row("Holes", stage.orifices, "count"),
+            row("Triangular pitch", holes * sqrt(_DENSEST / stage.open_area), "m"),
+            row("Open area", stage.open_area, "fraction"),
+            row("Pressure drop", drop, "Pa"),
+            row("That, over the bed's", drop / reported["bed_pressure_drop"], "fraction", worst="least"),
+            row("Temperature", stage.air_in[NOW].temperature, "K", worst="most"),
+            row("Load of solids", wet_holdup(stage) / stage.area, "kg/m2", worst="most"),
         ]
         return replace(description, ratings=[*description.ratings, *rows])

@@ -133,5 +133,9 @@ class Recycle(AirEquipment):
         self.net.require("preheat", fresh.temperature, cold + ramp(rise, _WIDTH), self.train.number)
 
     def describe(self, placed: Placed) -> Description:
-        share = Reading("Exhaust recycled", self._fraction, "fraction", "Air")
-        return replace(super().describe(placed), ratings=[share])
+        back = self._mixer.unit.recycled_in[NOW]
+        rows = [
+            Reading("Exhaust recycled", self._fraction, "fraction", "Recycle"),
+            Reading("Volume returned", back.flow_vol, "m3/s", "Recycle", worst="most"),
+        ]
+        return replace(super().describe(placed), ratings=rows if placed is self._mixer else [])

@@ -60,4 +60,8 @@ class Collector(FreeHeat):
 
     def describe(self, placed: Placed) -> Description:
         sun = Reading("sun", placed.unit.irradiance[NOW], "W/m2")
-        return Description(placed.heat, [sun], supplied=[power("sun, collected", placed.heat)])
+        rows = [
+            Reading("Area", placed.unit.area, "m2", "Solar collector"),
+            Reading("Heat collected", placed.heat, "W", "Solar collector", worst="most"),
+        ]
+        return Description(placed.heat, [sun], supplied=[power("sun, collected", placed.heat)], ratings=rows)

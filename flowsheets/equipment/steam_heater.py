@@ -1,10 +1,13 @@
 """Heaters on saturated steam."""
 
-from fluidry.flowsheets.core.drawing import Reading, power
+from dataclasses import replace
+
+from fluidry.flowsheets.core.drawing import Description, Reading, electricity, power
 from fluidry.flowsheets.core.keys import number
 from fluidry.flowsheets.core.network import Placed
 from fluidry.flowsheets.core.prices import FUEL_KEYS
 from fluidry.flowsheets.equipment.heater import Heater
+from fluidry.inputs.unit_systems import ABSOLUTE_PRESSURE
 from fluidry.unit_models import SteamHeater
 from fluidry.unit_models.core.base import DryerUnit
 
@@ -30,5 +33,11 @@ class Steam(Heater):
     def bought(self, heater: Placed) -> list[Reading]:
         return [power("steam", heater.uses["bought_heat"])]
 
+    def describe(self, placed: Placed) -> Description:
+        own, pressure = super().describe(placed), placed.unit.steam_pressure
+        rows = [Reading("Steam pressure, absolute", pressure, ABSOLUTE_PRESSURE, "Heater", worst="most")]
+        is_an_item = any(row.heading == "Heater" for row in own.ratings)  # a preheater is a part of one
+        return replace(own, ratings=[*own.ratings, *rows]) if is_an_item else own
+
     def supplies(self, heater: Placed) -> list[Reading]:
-        return [Reading("steam", heater.uses["fuel_flow"], "kg/s"), power("electricity", heater.work)]
+        return [Reading("steam", heater.uses["fuel_flow"], "kg/s"), electricity(heater.work)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 from pyomo.environ import units as u
 
@@ -74,9 +75,13 @@ class Tempering(SolidsEquipment):
             yield "bin_cost", elevator_price(prices, placed.unit.solids_in[NOW].flow_dry)
 
     def describe(self, placed: Placed) -> Description:
-        count, heading = len(self.placed), "Bed" if self.section.dryer else "Bin"
-        label = f"Tempering, in each of {count} bins" if count > 1 else "Tempering"
-        ratings = [Reading(label, placed.unit.residence_time, "s", heading)]
-        if not self.section.dryer:
-            ratings.append(Reading("Volume of solids", self._volume(placed), "m3", heading))
+        unit, row = placed.unit, partial(Reading, heading="Tempering bin", worst="most")
+        feed = unit.solids_in[NOW]
+        ratings = [
+            row("Tempering", unit.residence_time, "s", worst="range"),
+            row("Volume of solids", self._volume(placed), "m3"),
+            row("Wet solids held", unit.rest[NOW].holdup * (1 + feed.mean_moisture), "kg"),
+            row("Wet feed, by its elevator", feed.flow_dry * (1 + feed.mean_moisture), "kg/s"),
+            row("Solids temperature", feed.temperature, "K"),
+        ]
         return replace(super().describe(placed), ratings=ratings, caption=ratings[:1])

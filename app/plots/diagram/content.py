@@ -74,7 +74,7 @@ class Content:
 def _box(item: Item, largest: float) -> Box:
     duty, caption = item.description.duty, item.description.caption if item.section else ()
     if abs(duty) > _NEGLIGIBLE * largest:
-        note = show(duty, "W", 3)
+        note = show(duty, item.description.duty_kind, 3)
     elif item.symbol.may_idle:
         note = _IDLE
     else:
