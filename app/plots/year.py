@@ -11,7 +11,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from fluidry.inputs.quantities import readable
 from fluidry.plots.axes import axis_label, shown
 from fluidry.plots.common import AIR, GREY, HEAT, SOLIDS, Figure, panels, titled
-from fluidry.studies.season.operating_times import MONTHS
+from fluidry.studies.weather.operating_times import MONTHS
 
 _SUN, _PALE = "#e8b023", "#c9ced6"
 

@@ -18,9 +18,8 @@ from fluidry.inputs.json_types import plain
 from fluidry.inputs.messages import Message
 from fluidry.inputs.tables.reader import TableLike
 from fluidry.solver import Array
-from fluidry.studies.season.built_dryer import BuiltDryer, Control, build
+from fluidry.studies.season.controls import BuiltDryer, Control, build
 from fluidry.studies.season.hourly_solver import HourlySolver, Hours
-from fluidry.studies.season.operating_times import MONTHS, Times, describe, read_hours, read_months
 from fluidry.studies.season.targets import judge, misses_of, wettest_allowed
 from fluidry.studies.season.totals import (
     NO_DATA,
@@ -33,6 +32,7 @@ from fluidry.studies.season.totals import (
 )
 from fluidry.studies.sweeps.parametric import Progress
 from fluidry.studies.weather.files import read_weather
+from fluidry.studies.weather.operating_times import MONTHS, Times, describe, read_hours, read_months
 from fluidry.studies.weather.site import site_given
 from fluidry.studies.weather.sunlight import Collector
 

@@ -10,7 +10,7 @@ from fluidry.flowsheets.solving.simulator import FAILED, INFEASIBLE, SOLVED, fai
 from fluidry.flowsheets.solving.steady import FlowsheetSimulator
 from fluidry.inputs.errors import NoSolutionError
 from fluidry.solver import Array, ConvergenceError, Neighbours, guarded, newton
-from fluidry.studies.season.built_dryer import Control
+from fluidry.studies.season.controls import Control
 
 #: A spec is met within this share of its target.
 TOLERANCE = 1e-7

@@ -11,7 +11,7 @@ from fluidry.flowsheets.solving.simulator import SOLVED
 from fluidry.inputs.errors import InputError
 from fluidry.inputs.messages import Message, Named, Option, Quantity, compared
 from fluidry.inputs.unit_systems import shown_kind
-from fluidry.studies.season.built_dryer import Control
+from fluidry.studies.season.controls import Control
 from fluidry.studies.season.hourly_solver import TOLERANCE, relative_miss
 
 OFF_TARGET = "off target"

@@ -9,7 +9,7 @@ import fluidry
 from fluidry.api.datasheet import sections
 from fluidry.flowsheets.cases.case import load_case
 from fluidry.plots.diagram.content import content_of
-from fluidry.studies.season.built_dryer import build
+from fluidry.studies.season.controls import build
 
 PLANT = {
     "feed": {"material": "sand", "dry_flow": "5 t/h", "moisture": "5 % db"},

@@ -10,7 +10,7 @@ import pytest
 import fluidry
 from fluidry.flowsheets.solving.steady import FlowsheetSimulator
 from fluidry.studies.season import hourly_solver
-from fluidry.studies.season.operating_times import describe, read_hours, read_months
+from fluidry.studies.weather.operating_times import describe, read_hours, read_months
 
 #: degC, % RH, hPa, W/m2
 DAY = [(8, 95, 1005, 0), (18, 70, 990, 400), (31, 45, 950, 900), (36, 85, 1010, 200)]

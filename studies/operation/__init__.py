@@ -1,0 +1,1 @@
+"""How to run a plant that is already built."""
