@@ -125,7 +125,7 @@ _RUN_KEYS = {
     "limits.untempered_cooling": number(
         "points", "On the result of that name", None, 0, 1, GLASS, STEADY, DRYER
     ),
-    "limits.moisture_spread": number("db", "Of the product, at most", None, 0, 3, STEADY),
+    "limits.moisture_spread": number("db", "Of the product, at most", None, 0, 3, SETTLED),
     "limits.product_moisture": number("db", "At most", None, 0, 3, STEADY),
     "limits.product_temperature": number("K", "At most", None, 273.15, HOTTEST, STEADY),
     "limits.above_ambient": number(

@@ -1,6 +1,7 @@
 """The product's quality as results, and the limits on them."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import cache
 from typing import Literal
 
@@ -158,9 +159,10 @@ class Quality:
         bound = net.setting(key, u.K if kind == "K" else u.dimensionless, variable=False)
         if name == "above_ambient":
             bound = net.ambient.temperature + bound
-        return place, Limit(
+        limit = Limit(
             name, value, side, bound, "window", shown_kind(name, kind), text, section=net.section.name
         )
+        return place, replace(limit, at_the_end=name == "moisture_spread")  # a batch's layers even out again
 
     def limits(self) -> Iterator[tuple[str, Limit]]:
         """One on each pass may be the plant's or a section's. One on the product is on what leaves either."""
