@@ -50,7 +50,7 @@ class Grid:
 class Group:
     """Blocks that a page lays out together. A terminal prints them in turn."""
 
-    style: Literal["datasheet", "columns", "section", "notes"]
+    style: Literal["datasheet", "specification", "columns", "section", "notes"]
     blocks: "Sequence[Block]"
 
 

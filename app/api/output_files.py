@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PICTURES = (".png", ".svg", ".pdf")
+_WIDEST_TEXT = 36  # characters of a column in a workbook
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _DEFERRED: ContextVar[list[str] | None] = ContextVar("failures to write", default=None)
 
@@ -117,8 +118,9 @@ def as_xlsx(sheets: Mapping[str, "pd.DataFrame"]) -> bytes:
     for name, table in sheets.items():
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
-        for number, header in enumerate(table.columns, 1):
-            sheet.column_dimensions[get_column_letter(number)].width = max(12, len(str(header)) + 2)
+        for number, (header, column) in enumerate(table.items(), 1):
+            texts = (min(len(each), _WIDEST_TEXT) for each in column[:1000] if isinstance(each, str))
+            sheet.column_dimensions[get_column_letter(number)].width = max(10, len(str(header)), *texts) + 2
         for row in (table.columns, *table.itertuples(index=False)):
             sheet.append([cell(sheet, content) for content in row])
     book.save(file)

@@ -12,6 +12,7 @@ from fluidry.api.blocks import Block, Line
 from fluidry.api.datasheet import datasheet
 from fluidry.api.dust import cyclone_lines, dust_notes
 from fluidry.api.prices import price_lines
+from fluidry.api.specification import specification_sheet
 from fluidry.api.tables import band_sheet, duty_line, grid, inputs_grid, listing, sheet, value_sheet
 from fluidry.flowsheets.accounting.dust import DUST
 from fluidry.flowsheets.cases.case import Case, CaseLike
@@ -151,6 +152,7 @@ class RunResult(View, Result):
         }
         return {name: sheet(table) for name, table in tables.items() if table is not None} | {
             "summary": value_sheet(self.summary),
+            "datasheet": specification_sheet(self),
             "band": band_sheet(self.band, self.case.kind),
             "warnings": pd.DataFrame({"warning": self.warnings}, dtype=object),
             "inputs": value_sheet(self.case.values | self.solved_inputs),

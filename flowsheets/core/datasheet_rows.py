@@ -69,7 +69,7 @@ def fan_rows(train: AirTrain, fan: DryerUnit, keys: Sequence[str], installed: Ex
         row("Inlet volume", air.flow_vol, "m3/s", worst="range", rating=keys[0]),
         row("Inlet temperature", air.temperature, "K", worst="range"),
         row("Pressure rise", fan.pressure_rise[NOW], "Pa", rating=keys[1]),
-        row("That covers", _resistances(train), "text"),
+        row("Pressure covers", _resistances(train), "text"),
         row("Efficiency", fan.efficiency, "fraction"),
         row("Shaft power", shaft, SHAFT_POWER, rating=keys[2]),
         row("Motor", MOTOR_MARGIN * shaft if installed is None else installed, MOTOR),

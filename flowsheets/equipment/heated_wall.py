@@ -121,5 +121,10 @@ class HeatedWall(BedPart):
             description,
             supplied=[*description.supplied, power("heated walls", positive_part(heat))],
             spent=[*description.spent, power("lost through walls", positive_part(-heat))],
-            ratings=[*description.ratings, Reading("Source", source, "text", "Heat and power")],
+            ratings=[
+                *description.ratings,
+                Reading("Source", source, "text", "Heat and power"),
+                Reading("Duty", heat, "W", "Heated wall", rating=_DUTY),
+                Reading("Temperature", stage.wall_temperature[NOW], "K", "Heated wall", worst="most"),
+            ],
         )

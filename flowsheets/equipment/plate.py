@@ -97,7 +97,7 @@ class Plate(BedPart):
             row("Triangular pitch", holes * sqrt(_DENSEST / stage.open_area), "m"),
             row("Open area", stage.open_area, "fraction"),
             row("Pressure drop", drop, "Pa"),
-            row("That, over the bed's", drop / reported["bed_pressure_drop"], "fraction", worst="least"),
+            row("Drop over the bed's", drop / reported["bed_pressure_drop"], "fraction", worst="least"),
             row("Temperature", stage.air_in[NOW].temperature, "K", worst="most"),
             row("Load of solids", wet_holdup(stage) / stage.area, "kg/m2", worst="most"),
         ]

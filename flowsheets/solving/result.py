@@ -15,6 +15,7 @@ from fluidry.flowsheets.result_keys import KINDS
 from fluidry.flowsheets.solving.band import Band, OtherLots, band_of, dust_band
 from fluidry.flowsheets.solving.equipment_list import EquipmentList, equipment_at
 from fluidry.flowsheets.solving.pool import make_simulator
+from fluidry.flowsheets.solving.requirements import Requirement, requirements_at
 from fluidry.flowsheets.solving.simulator import failure
 from fluidry.flowsheets.solving.store import compile_case
 from fluidry.flowsheets.solving.tables import history_of, tables_of
@@ -32,7 +33,9 @@ class Solution:
     """A solved point, from which a Pyomo model of its own is built when first asked for."""
 
     def __init__(self, case: Case, x: Array, p: Array) -> None:
-        self._case, self._x, self._p = case, x.copy(), p.copy()  # a row would hold on to its whole run
+        """`x` and `p` have a row for each moment of a run through time, and end with the solved point."""
+        self._case, self._moments = case, (np.array(x, ndmin=2), np.array(p, ndmin=2))
+        self._x, self._p = (rows[-1] for rows in self._moments)
         self._model: PyomoBlock = None
         self._equipment: EquipmentList | None = None
 
@@ -41,6 +44,10 @@ class Solution:
         if self._equipment is None:
             self._equipment = equipment_at(make_simulator(self._case), self._x, self._p)
         return self._equipment
+
+    @guarded
+    def requirements(self) -> list[Requirement]:
+        return requirements_at(make_simulator(self._case), *self._moments)
 
     @guarded
     def numbers(self, expressions: Callable[[Flowsheet], Iterable[Expr]]) -> list[float]:
@@ -62,7 +69,7 @@ class Solution:
         return self._model
 
     def unbuilt(self) -> "Solution":
-        return Solution(self._case, self._x, self._p)
+        return Solution(self._case, *self._moments)
 
 
 @dataclass(repr=False)
@@ -137,6 +144,10 @@ def equipment_of(result: Result) -> EquipmentList:
     return result._solution.equipment()
 
 
+def requirements_of(result: Result) -> list[Requirement]:
+    return result._solution.requirements()
+
+
 def numbers_of(result: Result, expressions: Callable[[Flowsheet], Iterable[Expr]]) -> list[float]:
     """The values in this result of expressions that are picked from its flowsheet."""
     return result._solution.numbers(expressions)
@@ -194,7 +205,7 @@ def run_case(case: Case, *, with_band: bool = True) -> Result:
         solved_inputs={key: values[key] for key in case.specs.values()},
         profile=tables.get("profile"),
         history=history,
-        _solution=Solution(case, x, p),
+        _solution=Solution(case, x, p) if history is None else Solution(case, run.x, run.p),
         band=band,
         other_lots=lots,
         sizes=tables.get("sizes"),

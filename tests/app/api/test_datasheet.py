@@ -1,4 +1,4 @@
-"""How reports open: a datasheet on one page, or a sweep's summary."""
+"""How reports open: a summary on one page, or a sweep's summary."""
 
 import math
 import os
@@ -18,32 +18,19 @@ def rows(result):
     return {grid.title: dict(grid.rows) for grid in sections(result)}
 
 
-def test_air_and_fan_agree_with_the_gas_law_and_the_fan_law():
-    keys = {"air.flow": "36 kg/h", "air.temperature": "350 K", "ambient.temperature": "300 K"}
-    sheet = rows(fluidry.simulate("four-stage", keys | {"dryer.stages": 1, "ambient.humidity_ratio": 0}))
-    volume, rise, power = (float(text.split()[0]) for text in sheet["Fan"].values())
-    assert volume == pytest.approx(36 * 287.05 * 300 / 101325, rel=0.005)
-    assert power == pytest.approx(volume / 3600 * rise / 0.7 / 1000, rel=0.02)
-    into_bed = float(sheet["Air"]["Volume into the bed"].split()[0])
-    assert into_bed == pytest.approx(36 * 287.05 * 350 / (101325 + rise), rel=0.005)
-
-
 @pytest.mark.parametrize("case", ["batch", "spouted-batch", "plug-flow", "husk-plant", "heat-pump"])
 def test_every_layout_has_every_section_in_plain_words(solved, case):
     text = to_text(solved(case).opening())
-    assert len(rows(solved(case))) == 9 and "assumed" in text
+    assert len(rows(solved(case))) == 5 and "assumed" in text
     assert not re.search(r"\w_\w|\bnan\b|xergy", to_text(sections(solved(case))))
 
 
-def test_a_line_has_the_plant_s_tables_and_then_each_section_s(solved):
+def test_a_line_has_the_plant_s_page_and_then_each_section_s_equipment(solved):
     result = solved("rice-mill")
     with result.showing():
         sheet, text = rows(result), to_text(result.opening())
     assert list(sheet["Moisture after each section"]) == ["flash", "rest", "finish", "cooler"]
-    assert sheet["flash: Bed"]["Width"] == "0.7 m" and sheet["cooler: Bed"]["Diameter"] == "1.3 m"
-    assert sheet["rest: Bin"]["Tempering"] == "30 min"
-    assert sheet["finish: Air"]["Temperature in"] == "55 degC"
-    sources = [sheet[f"{name}: Heat and power"]["Source"] for name in ("flash", "cooler")]
+    sources = [sheet["Heat and power"][f"Source in {name}"] for name in ("flash", "cooler")]
     assert sources == ["rice husk, direct", "no heater"]
     assert text.index("Per tonne of product") < text.index("finish: Well-mixed fluidized bed in 2 stages")
 
@@ -55,7 +42,7 @@ def test_a_dryer_with_no_heater_says_so():
     )
 
 
-def test_a_crowded_datasheet_prints_on_one_page_and_loses_no_warning(solved, tmp_path):
+def test_a_crowded_summary_prints_on_one_page_and_loses_no_warning(solved, tmp_path):
     if not (shutil.which("chromium") and shutil.which("pdftotext")):
         pytest.skip("chromium or pdftotext is not on PATH")
     warnings = [f"doubt {number} is short" for number in range(20)]

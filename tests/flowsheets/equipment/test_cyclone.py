@@ -6,7 +6,7 @@ from fluids import v_terminal
 from pyomo.environ import value
 
 import fluidry
-from fluidry.api.datasheet import sections
+from fluidry.api.blocks import to_text
 from fluidry.flowsheets.cases.case import load_case
 from fluidry.plots.diagram.content import content_of
 from fluidry.studies.season.controls import build
@@ -90,7 +90,7 @@ def test_the_output_shows_the_doubt_and_where_the_catch_goes(cleaned):
     low, high = cleaned.band["dust_carried"]
     assert 3 * low < cleaned.summary["dust_carried"] < high / 2
     assert "Dust emitted" in str(cleaned) and "Catch: joins the product" in str(cleaned)
-    assert {"Cyclone", "Dust, dry"} <= {grid.title for grid in sections(cleaned)}
+    assert all(words in to_text(cleaned.opening()) for words in ("C-101 Cyclone", "Dust caught", "Dust, dry"))
     links = {link.title: link for link in content_of(cleaned).links if link.phase == "dust"}
     assert links["catch"].destination == "fines mixer" and links["emitted"].destination == ""
     assert "sizes" in cleaned.to_dict()
