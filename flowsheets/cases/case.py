@@ -266,6 +266,12 @@ class Case:
         return {f"{each.prefix}product_moisture": each["limits.product_moisture"] for each in limited}
 
     @property
+    def own_prices(self) -> dict[str, float]:
+        """The prices that are in dollars, as they come to in the case's own currency."""
+        dollars = (name for name, quote in self.quotes.items() if quote.in_dollars)
+        return {name: self[name] * self["costs.dollar"] for name in dollars}
+
+    @property
     def weather_keys(self) -> dict[str, str]:
         """The keys that apply and that the weather sets, each with the quantity that sets it."""
         return {name: key.weather for name, key in self.plant.keys.items() if key.weather}

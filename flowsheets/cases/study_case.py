@@ -1,8 +1,8 @@
 """What a study needs of a case, be it a dryer or a user's own model."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from functools import singledispatch
-from typing import Any, NamedTuple, Protocol, Self, TypeVar, runtime_checkable
+from typing import Any, NamedTuple, Protocol, Self, TypeVar, cast, runtime_checkable
 
 import pandas as pd
 
@@ -17,7 +17,7 @@ from fluidry.solver import Array
 
 #: The columns that a sweep adds to its inputs and results.
 OUTCOME_COLUMNS = ("status", "reason", "warnings")
-_Value = TypeVar("_Value")
+_Value, _Case = TypeVar("_Value"), TypeVar("_Case")
 
 
 @runtime_checkable
@@ -121,6 +121,14 @@ def chosen_result(case: StudyCase, result: str) -> str:
         return names_of(case).results[0]
     case.kind(result)
     return str(result)
+
+
+def freeing(case: _Case, keys: Collection[str]) -> _Case:
+    """For a search that varies these keys within one model. A price is varied in the case's own currency."""
+    if not isinstance(case, Case):
+        return case
+    prices = {name: held for name, held in case.own_prices.items() if name in keys}
+    return cast(_Case, case.with_numbers(prices))
 
 
 def by_key(case: StudyCase, typed: Mapping[str, _Value]) -> dict[str, _Value]:

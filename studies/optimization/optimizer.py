@@ -15,7 +15,7 @@ from fluidry.flowsheets.any_model.result import ModelResult, run_model
 from fluidry.flowsheets.cases import ranges
 from fluidry.flowsheets.cases.case import Case
 from fluidry.flowsheets.cases.freedom import check_free, free_items, highest
-from fluidry.flowsheets.cases.study_case import AnyCase, StudyCase, by_key, is_result, load_any
+from fluidry.flowsheets.cases.study_case import AnyCase, StudyCase, by_key, freeing, is_result, load_any
 from fluidry.flowsheets.core.keys import split_index
 from fluidry.flowsheets.key_table import is_structural, split_section
 from fluidry.flowsheets.result_keys import result_kind
@@ -300,7 +300,7 @@ def optimize(
         raise InputError(Message("{}: name a second objective", Option("pareto", value=pareto)))
     texts = table.get("constraints", []) if constraints is None else constraints
     study = _Study(
-        loaded,
+        freeing(loaded, by_key(loaded, vary)),
         by_key(loaded, vary),
         [
             read_requirement(text, loaded.kind)

@@ -172,6 +172,24 @@ def test_prices_and_the_exchange_rate_are_swept():
         fluidry.sweep(heated("diesel"), {"heater.price": "1,2 per L", "heater.source": "diesel,lpg"})
 
 
+def test_the_dearest_fuel_that_a_budget_allows_is_in_the_user_s_currency():
+    case = fluidry.load_case(heated("rice-husk"), {"costs.dollar": 83})
+    found = fluidry.optimize(
+        case,
+        maximize="annual_cost",
+        vary={"heater.price": "0:1e5 per t"},
+        constraints=["annual_heat_cost <= 1e5"],
+    )
+    tonnes = summary_of(case)["fuel_flow"] * 3.6 * HOURS
+    assert 1000 * found.inputs["heater.price"] == pytest.approx(1e5 / tonnes, rel=1e-4)
+
+
+def test_a_comparison_tells_a_price_in_dollars_from_the_same_number_in_rupees():
+    case = fluidry.load_case(PLANT, {"costs.dollar": 83})
+    compared = fluidry.compare(case, case.updated({"costs.electricity_per_kwh": 0.15}))
+    assert list(compared.inputs.loc["costs.electricity_per_kwh"]) == pytest.approx([12.45, 0.15])
+
+
 def test_a_file_that_gave_prices_in_dollars_keeps_their_meaning(tmp_path):
     given = {"tempering.time": "5 min", "costs.elevator": 10000, "costs.stage_of_one_m2": 9e5}
     case, old = fluidry.load_case(PLANT, given), tmp_path / "old.toml"

@@ -9,8 +9,10 @@ from rich.console import Console
 
 import fluidry
 from fluidry.api.blocks import _print, to_text
+from fluidry.api.schedule import worst_of
 from fluidry.api.specification import specification, specification_sheet
 from fluidry.flowsheets.cases.bundled import example_names
+from fluidry.flowsheets.core.drawing import Reading
 from fluidry.plots.diagram.content import content_of
 from fluidry.studies.operation.operating_table import operate
 
@@ -102,10 +104,12 @@ def test_each_figure_is_the_worst_of_the_conditions_and_names_it(plain, operatio
     def figure(*name):
         return found[name]["value"], found[name]["set by"]
 
-    most, least = (runs[name]["heat_input"] / 1000 for name in ("winter", "slack"))
+    duties = {name: run["heat_input"] / 1000 for name, run in runs.items()}
+    lightest = min(duties, key=duties.get)
+    most, least = duties["winter"], duties[lightest]
     assert figure("H-101", "Duty, max") == (pytest.approx(most, rel=1e-5), "winter")
-    assert figure("H-101", "Duty, min") == (pytest.approx(least, rel=1e-5), "slack")
-    assert figure("H-101", "Turndown") == (pytest.approx(most / least, rel=1e-5), "slack")
+    assert figure("H-101", "Duty, min") == (pytest.approx(least, rel=1e-5), lightest)
+    assert figure("H-101", "Turndown") == (pytest.approx(most / least, rel=1e-5), lightest)
     assert found["H-101", "Duty, max"]["rating or limit"] == 150
     thin = 0.6 * 287.05 * 315 / 101325 * 3600
     assert figure("F-101", "Inlet volume, max") == (pytest.approx(thin, rel=0.002), "summer")
@@ -117,6 +121,11 @@ def test_each_figure_is_the_worst_of_the_conditions_and_names_it(plain, operatio
     assert figure("P-101", "Holes") == (5000, "")
     assert figure("Operating table", "Wet feed")[0] == pytest.approx(728)  # of its last condition
     assert "cannot meet: nonsense" in to_text(specification(plain, operation))
+
+
+def test_a_heater_that_stops_turns_down_to_off():
+    (found,) = worst_of(Reading("Turndown", 0, "W", worst="ratio"), [(5e4, "winter"), (0.0, "summer")])
+    assert (found.value, found.set_by) == ("to off", "summer")
 
 
 def test_a_batch_is_rated_for_its_worst_moment(solved):
