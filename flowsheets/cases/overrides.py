@@ -90,7 +90,7 @@ def _without_stale_trust(table: Mapping[str, Written], changes: Mapping[str, Wri
     return kept
 
 
-def _without_stale_prices(table: Mapping[str, Written], changes: Mapping[str, Written]) -> dict[str, Written]:
+def without_stale_prices(table: Mapping[str, Written], changes: Mapping[str, Written]) -> dict[str, Written]:
     """A fuel's price does not pass to another fuel."""
     sources = (name for name in changes if split_section(name)[1] == "heater.source" and name in table)
     stale = {
@@ -113,7 +113,7 @@ def _check_removable(name: str, table: Mapping[str, Written]) -> None:
 def overridden(written_keys: Mapping[str, Written], overrides: Mapping[str, Written]) -> dict[str, Written]:
     table = dict(flatten(written_keys))
     changes = dict(flatten(overrides))
-    table = _without_stale_prices(_without_stale_trust(table, changes), changes)
+    table = without_stale_prices(_without_stale_trust(table, changes), changes)
     for name, value in sorted(changes.items(), key=lambda item: split_index(item[0])[1] is not None):
         base, index = split_index(name)
         if value is None or (isinstance(value, str) and value.strip().lower() == "none"):

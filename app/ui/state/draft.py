@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from fluidry.flowsheets.cases.addresses import ALL_KEYS, key_of, rivals, spec_result
 from fluidry.flowsheets.cases.case import IN_BUSHELS, Case
-from fluidry.flowsheets.cases.overrides import overridden, read_value
+from fluidry.flowsheets.cases.overrides import overridden, read_value, without_stale_prices
 from fluidry.flowsheets.cases.plant import Plant
 from fluidry.flowsheets.core.keys import STAGE, split_index
 from fluidry.flowsheets.key_table import CASE_KEYS, LINE, beside, split_section
@@ -55,7 +55,7 @@ class Draft:
 
     def with_value(self, name: str, value: Written) -> Self:
         """None removes a key. Raises InputError for a value that the key cannot hold."""
-        base, table = split_index(name)[0], dict(self.table)
+        base, table = split_index(name)[0], without_stale_prices(self.table, {name: value})
         if value is None:
             gone = f"{name.rpartition('.')[0]}." if name.startswith("specs.") else f"{name}."
             table = {key: held for key, held in table.items() if not f"{key}.".startswith(gone)}

@@ -210,3 +210,8 @@ def test_a_sieve_analysis_is_shown_however_it_was_written(sieve, draft_of, folde
     (folder.path / "ore.toml").write_text(tomli_w.dumps({"format": 3, "base": "sand", "sieve": sieve}))
     draft = draft_of("four-stage").with_value("feed.material", "ore.toml")
     assert field_of(draft, "material.sieve").shown == "1 mm: 9 g, pan: 1 g"
+
+
+def test_a_fuel_s_price_does_not_pass_to_another_fuel(draft_of):
+    same, other = (typed_into(draft_of("husk-plant"), "heater.source", each) for each in ("rice-husk", "lpg"))
+    assert "heater.price" in same.table and other.case["heater.price"] == pytest.approx(0.8)
