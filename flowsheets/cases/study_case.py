@@ -17,7 +17,8 @@ from fluidry.solver import Array
 
 #: The columns that a sweep adds to its inputs and results.
 OUTCOME_COLUMNS = ("status", "reason", "warnings")
-_Value, _Case = TypeVar("_Value"), TypeVar("_Case")
+_Value = TypeVar("_Value")
+_Case = TypeVar("_Case")
 
 
 @runtime_checkable

@@ -59,7 +59,7 @@ class Comparison:
 
 def values_with(case: Case, solved: Mapping[str, float | None]) -> dict[str, Any]:
     """The case's values, with what its specs found in place of their starting values."""
-    values = case.values | case.own_prices
+    values: dict[str, Any] = case.values | case.own_prices
     for name, number in solved.items():
         key, index = split_index(name)
         if index is None or index == "*":
