@@ -97,5 +97,8 @@ def idle_keys(section: Section, written: Collection[str]) -> Iterator[tuple[str,
     ]:
         for key in keys:
             if (address := section.address(key)) in written:
-                held = section.get(key, True)
-                yield address, why, np.logical_and(when, isinstance(held, str) or np.not_equal(held, 0))
+                is_set = (
+                    isinstance(each, str) or np.not_equal(each, 0)
+                    for each in items_of(section.get(key, True))
+                )
+                yield address, why, np.logical_and(when, reduce(np.logical_or, is_set))

@@ -89,3 +89,8 @@ def test_a_title_in_another_code_page_gets_a_note(tmp_path):
 def test_a_repeated_option_is_refused(cli, arguments):
     done = cli(*arguments)
     assert done.exit_code == 2 and ("twice" in done.stderr or "more than once" in done.stderr)
+
+
+def test_a_list_that_may_have_no_effect_is_judged_as_a_whole():
+    overrides = {"dryer.tubes": {"area": "0 m2", "temperature": ["350 K", "360 K", "370 K", "380 K"]}}
+    assert "the tubes have no area" in fluidry.load_case("four-stage", overrides).cautions["no_effect"]
