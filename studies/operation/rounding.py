@@ -1,0 +1,90 @@
+"""From the best settings to round ones that still meet every limit. Steps get finer only where they must."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fluidry.solver import Array
+from fluidry.studies.operation.problem import Point, Problem
+from fluidry.studies.operation.search import Grid, best_step, step_within
+
+_FINER = (1, 2, 10, 100, 1000)
+_STEPS_AWAY, _LEAST_REACH = 3, 0.01
+_TRIES = 3
+_IN_HAND, _REACH_INSIDE = 2e-4, 0.1  # in scales of the settings
+_MORE_COST, _LESS_FEED = 0.03, 0.015  # what round numbers may lose, as shares
+_WHOLE = -2e-4  # of the logarithm of the share
+_UNHEATED, _IDLE_STEP = 0.15, 0.01  # K. A heater that is off follows its inlet, which is no round number
+
+
+def idle_heaters(problem: Problem, point: Point, terms: Array) -> Array:
+    """Which settings are the temperatures of heaters that give next to nothing, with these margins."""
+    rated = {(each.limit, each.place) for each in problem.plant.rated if each.kind == "W"}
+    is_temperature = np.array([each.kind == "K" for each in problem.settings], dtype=bool)
+    idle = np.zeros_like(is_temperature)
+    for row, (name, index) in enumerate(zip(problem.names, problem.kept, strict=True)):
+        per_kelvin = -point.slopes[2 + row] * is_temperature
+        duty = point.limits[index] + point.margins[row] - terms[2 + row]
+        if name in rated and per_kelvin.any() and abs(duty) < _UNHEATED * per_kelvin.max():
+            idle[per_kelvin.argmax()] = True
+    return idle
+
+
+def _is_good(terms: Array, best: Array) -> bool:
+    least = _WHOLE / 1e3 if best[1] > _WHOLE else best[1] - _LESS_FEED
+    return bool(terms[0] < best[0] + _MORE_COST and terms[1] >= least)
+
+
+def _on_grids(problem: Problem, point: Point, centre: Array, best: Array) -> Iterator[Point]:
+    """Points that meet every limit, on ever finer grids."""
+    idle, fixed = idle_heaters(problem, point, best), problem.low == problem.high
+    for finer in _FINER:
+        zeros, steps = np.array([s.grid(n, finer) for s, n in zip(problem.settings, centre, strict=True)]).T
+        span = np.maximum(_STEPS_AWAY * steps, _LEAST_REACH * problem.scales(centre))
+        low, high = np.maximum(problem.low, centre - span), np.minimum(problem.high, centre + span)
+        grid = Grid(np.where(fixed, centre, zeros), np.where(idle, np.minimum(steps, _IDLE_STEP), steps))
+        terms = point.terms.copy()
+        for _ in range(_TRIES):
+            step = best_step(problem, point, low, high, terms, grid)
+            if step is None or not (_is_good(step.terms, best) or finer >= 100):
+                break
+            tried = problem.at(step.settings, with_slopes=False)
+            if tried.failure:
+                break
+            if problem.is_met(tried):
+                yield tried
+                if tried.terms[1] >= min(step.terms[1], 0) - 1e-9:
+                    break
+            # The slopes promised more than was found, so that much more is kept in hand.
+            terms[1:] -= 1.5 * np.maximum(step.terms - tried.terms, 0)[1:]
+
+
+def _inside(problem: Problem, point: Point) -> Point | None:
+    """A point close by that keeps a little inside every limit, where Newton's steps find one."""
+    for _ in range(_TRIES + 1):
+        terms = point.terms - np.r_[0, 0, _IN_HAND * abs(point.slopes[2:]) @ problem.scales(point.settings)]
+        step = step_within(problem, point, _REACH_INSIDE, terms)
+        if step is None or (point := problem.at(step.settings)).failure:
+            return None
+        if problem.is_met(point):
+            return point
+    return None
+
+
+def _best_round(problem: Problem, point: Point) -> Point | None:
+    met = []
+    if step := step_within(problem, point, _LEAST_REACH):
+        for tried in _on_grids(problem, point, step.settings, step.terms):
+            if _is_good(tried.terms, step.terms):
+                return tried
+            met.append(tried)
+    return max(met, key=lambda each: (round(each.share, 3), -each.cost), default=None)
+
+
+def rounded(problem: Problem, point: Point) -> Point | None:
+    """None if no settings near this point meet every limit. Where only a sliver does, they are not round."""
+    if found := _best_round(problem, point):
+        return found
+    if inside := _inside(problem, point):
+        return _best_round(problem, inside) or inside
+    return point if problem.is_met(point) else None

@@ -1,0 +1,166 @@
+"""Finds a condition's settings by linear programs: the most feed first, and then the least running cost.
+
+The best settings lie in a corner of the limits, where each step is Newton's. A setting that swings to and fro
+has its next move halved, which closes in on an optimum between corners. So each step needs only one solve.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import linprog
+
+from fluidry.solver import Array
+from fluidry.studies.operation.problem import FEED, Point, Problem
+
+_FIRST_REACH, _MOST_REACH, _LEAST_REACH = 0.25, 0.5, 1e-3  # in scales of the settings
+_NEARLY_MET, _LEAST_GAIN = 3e-3, 3e-3
+_MOST_STEPS, _MOST_FAILURES = 30, 4
+_GOOD_ENOUGH = {"mip_rel_gap": 1e-3, "mip_max_nodes": 100}  # the search for round numbers must end soon
+_INERTIA = 1e-3  # the cost of a move, so that a setting that changes nothing stays
+
+
+class Step(NamedTuple):
+    settings: Array
+    #: The cost, the share and the margins that it should give, as a point holds them.
+    terms: Array
+    #: What a little more of each limit, and of each setting's upper or lower end, would be worth.
+    worths: Array
+    end_worths: Array
+    #: The same for the time that a batch may take.
+    time_worth: float
+
+
+class Grid(NamedTuple):
+    """The round values of the settings are `zeros` and a whole number of `steps`."""
+
+    zeros: Array
+    steps: Array
+
+
+def best_step(
+    problem: Problem,
+    point: Point,
+    low: Array,
+    high: Array,
+    terms: Array | None = None,
+    grid: Grid | None = None,
+) -> Step | None:
+    """The best settings between two ends, by the slopes at a point. `terms` stand in for the point's own.
+
+    On a grid every limit must hold, and there may then be no such settings.
+    """
+    terms, here, count = point.terms if terms is None else terms, point.settings, len(point.settings)
+    scales, norms = problem.scales(here), np.r_[1.0, problem.norms(point)]
+    # The unknowns are the moves, counted in scales or in steps, then their sizes, and each shortfall.
+    start, units = (
+        (here, scales)
+        if grid is None
+        else (grid.zeros + grid.steps * np.round((here - grid.zeros) / grid.steps), grid.steps)
+    )
+    ends = np.c_[low - start, high - start] / units[:, None]
+    if grid is not None:
+        ends = np.c_[np.ceil(ends[:, 0] - 1e-7), np.floor(ends[:, 1] + 1e-7)]
+    if not count or (ends[:, 0] > ends[:, 1]).any():
+        return None
+    rows = point.slopes[1:] * units / norms[:, None]
+    room = (terms[1:] - np.r_[0, problem.clearances(point)] + point.slopes[1:] @ (start - here)) / norms
+    near = np.flatnonzero(room - abs(rows) @ abs(ends).max(axis=1) < 0)
+    weights, may_yield = (
+        np.r_[FEED, problem.weights][near],
+        np.r_[True, problem.is_waived][near] | (grid is None),
+    )
+    sizes, spare = np.eye(count), np.zeros((count, len(near)))
+    found = linprog(
+        np.r_[point.slopes[0] * units, _INERTIA * units / scales, weights * may_yield],
+        np.block(
+            [[-rows[near], spare.T, -np.eye(len(near))], [sizes, -sizes, spare], [-sizes, -sizes, spare]]
+        ),
+        np.r_[room[near], np.zeros(2 * count)],
+        bounds=[*ends, *[(0, None)] * count, *((0, None if each else 1e-9) for each in may_yield)],
+        integrality=None if grid is None else np.arange(2 * count + len(near)) < count,
+        options=_GOOD_ENOUGH,
+    )
+    if found.x is None:
+        return None
+    moves = found.x[:count] if grid is None else np.round(found.x[:count])
+    settings, worths, end_worths = (
+        np.clip(start + moves * units, low, high),
+        np.zeros(len(norms)),
+        np.zeros(count),
+    )
+    if grid is None:
+        worths[near] = -found.ineqlin.marginals[: len(near)]
+        end_worths = -(found.upper.marginals + found.lower.marginals)[:count]
+    return Step(
+        settings,
+        terms + point.slopes @ (settings - here),
+        worths[1:],
+        end_worths,
+        worths[0] * problem.case.is_batch,
+    )
+
+
+def step_within(
+    problem: Problem, point: Point, reach: Array | float, terms: Array | None = None
+) -> Step | None:
+    span = reach * problem.scales(point.settings)
+    low, high = (
+        np.maximum(problem.low, point.settings - span),
+        np.minimum(problem.high, point.settings + span),
+    )
+    return best_step(problem, point, low, high, terms)
+
+
+def _shortfalls(problem: Problem, point: Point, terms: Array) -> Array:
+    return np.asarray(np.maximum(-terms[2:] / problem.norms(point), 0))
+
+
+def _misses(problem: Problem, point: Point) -> Array:
+    """Which limits are broken by more than a small change of the settings would mend."""
+    is_stuck = problem.broken(point) & (
+        abs(point.slopes[2:]) @ problem.scales(point.settings) < -point.margins
+    )
+    return np.asarray(
+        ((_shortfalls(problem, point, point.terms) >= _NEARLY_MET) | is_stuck) & ~problem.is_waived
+    )
+
+
+def is_nearly_met(problem: Problem, point: Point) -> bool:
+    return not point.failure and not _misses(problem, point).any()
+
+
+def _is_settled(problem: Problem, point: Point, step: Step) -> bool:
+    now, then = (_shortfalls(problem, point, terms) for terms in (point.terms, step.terms))
+    if not is_nearly_met(problem, point):  # it is as near as it will come
+        return bool((now - then) @ problem.weights < 0.01 * now @ problem.weights)
+    gains = [point.cost - step.terms[0], min(step.terms[1], 0) - min(point.terms[1], 0), *(now - then)]
+    return bool(np.abs(gains).max() < _LEAST_GAIN)
+
+
+def descend(problem: Problem, point: Point) -> Point:
+    """To the best settings, which may miss a limit by a little, or else to those that come nearest."""
+    reach, last = np.full(len(point.settings), _FIRST_REACH), np.zeros(len(point.settings))
+    failures, fallback = 0, None
+    for _ in range(_MOST_STEPS):
+        step = step_within(problem, point, reach)
+        if step is None or _is_settled(problem, point, step):
+            break
+        move = (step.settings - point.settings) / problem.scales(point.settings)
+        if is_nearly_met(problem, point):
+            fallback = point
+        there = problem.at(step.settings)
+        if there.failure:
+            reach, failures = np.minimum(reach, abs(move).max() / 3), failures + 1
+            if failures == _MOST_FAILURES:
+                break
+            continue
+        swings, presses = move * last < 0, (abs(move) > 0.99 * reach) & (move * last > 0)
+        reach = np.where(
+            swings, np.minimum(reach, np.maximum(abs(move), abs(last))) / 2, reach * np.where(presses, 1.5, 1)
+        )
+        reach, point, last = (
+            np.clip(reach, _LEAST_REACH, _MOST_REACH),
+            there,
+            np.where(abs(move) > 1e-6, move, last),
+        )
+    return point if fallback is None or is_nearly_met(problem, point) else fallback
