@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from fluidry.api.comparison import compare
     from fluidry.api.log_analysis import analyze
     from fluidry.api.material_constants import fit
+    from fluidry.api.operation import operate
     from fluidry.api.optimum import optimize
     from fluidry.api.run import simulate
     from fluidry.api.season import season
@@ -40,6 +41,7 @@ _HOMES = {
     "get_solver": "solver",
     "load_case": "flowsheets.cases.case",
     "load_material": "properties.materials",
+    "operate": "api.operation",
     "optimize": "api.optimum",
     "season": "api.season",
     "sensitivity": "api.sensitivities",
@@ -61,6 +63,7 @@ __all__ = [
     "get_solver",
     "load_case",
     "load_material",
+    "operate",
     "optimize",
     "season",
     "sensitivity",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from fluidry.cli import calibration, design, evidence, laboratory, sizing, weather, workbench
+from fluidry.cli import calibration, design, evidence, laboratory, operation, sizing, weather, workbench
 from fluidry.cli.options import (
     Commands,
     exit_status,
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
         workbench.ui,
         sizing.size,
         *design.COMMANDS,
+        operation.operate,
         weather.season,
         *laboratory.COMMANDS,
         calibration.calibrate,

@@ -38,7 +38,7 @@ def pairs(items: Sequence[str], option: str) -> dict[str, str]:
     return found
 
 
-def overrides(settings: Sequence[str]) -> dict[str, Any]:
+def overrides(settings: Sequence[str], option: str = "--set") -> dict[str, Any]:
     """Each value is TOML, or else text that needs no quotes: 4, 80 degC, [70 degC, 35 degC]."""
 
     def value(text: str) -> Any:
@@ -51,7 +51,7 @@ def overrides(settings: Sequence[str]) -> dict[str, Any]:
                 else text
             )
 
-    return {key: text if key == "title" else value(text) for key, text in pairs(settings, "--set").items()}
+    return {key: text if key == "title" else value(text) for key, text in pairs(settings, option).items()}
 
 
 class Commands(click.Group):

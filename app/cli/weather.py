@@ -5,10 +5,56 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from fluidry.cli.options import case_options, file_options, loading, overrides, pairs, presents, progress_bar
+from fluidry.cli.options import (
+    case_options,
+    file_options,
+    loading,
+    options,
+    overrides,
+    pairs,
+    presents,
+    progress_bar,
+)
 
 if TYPE_CHECKING:
     from fluidry.api.base import View
+
+#: When the dryer runs, where it stands, and how to read its weather file.
+weather_options = options(
+    click.option("--months", help="Of operation, like 9-11 or nov-feb. All if not given."),
+    click.option("--hours", help="Of operation, from start to stop, like 8-18 or 22-6. All if not given."),
+    click.option(
+        "--tilt", type=float, help="Of the collector, in degrees from level. The latitude if not given."
+    ),
+    click.option(
+        "--azimuth", type=float, help="That it faces, in degrees east of north. The equator if not given."
+    ),
+    click.option(
+        "--latitude", type=float, help="In degrees, negative to the south. The file's if not given."
+    ),
+    click.option(
+        "--longitude", type=float, help="In degrees, negative to the west. The file's if not given."
+    ),
+    click.option("--altitude", metavar="HEIGHT", help="In m, or like '2800 ft'. The file's if not given."),
+    click.option(
+        "--utc-offset",
+        metavar="HOURS",
+        help="Of the local clock, like 7, -3 or 5:30. The file's or the longitude's if not given.",
+    ),
+    click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="HEADER=MEANING",
+        help="Explain a table's column, like 'Tout=temperature (degC)'. Repeatable.",
+    ),
+    click.option(
+        "--stamps",
+        type=click.Choice(["start", "end"]),
+        help="Whether a table's times start or end their steps.",
+    ),
+    file_options,
+)
 
 
 @click.command()
@@ -19,8 +65,7 @@ if TYPE_CHECKING:
     metavar="FILE",
     help="As downloaded or logged, with time, temperature, humidity and, for a collector, sun.",
 )
-@click.option("--months", help="Of operation, like 9-11 or nov-feb. All if not given.")
-@click.option("--hours", help="Of operation, from start to stop, like 8-18 or 22-6. All if not given.")
+@weather_options
 @click.option(
     "--target", metavar="MOISTURE", help="With no spec, a wetter hour is off target. Like '14 % wb'."
 )
@@ -30,31 +75,6 @@ if TYPE_CHECKING:
     metavar="KEY=LOW:HIGH",
     help="How far a spec may move its key, like 'air.temperature=60:130 degC'. Repeatable.",
 )
-@click.option(
-    "--tilt", type=float, help="Of the collector, in degrees from level. The latitude if not given."
-)
-@click.option(
-    "--azimuth", type=float, help="That it faces, in degrees east of north. The equator if not given."
-)
-@click.option("--latitude", type=float, help="In degrees, negative to the south. The file's if not given.")
-@click.option("--longitude", type=float, help="In degrees, negative to the west. The file's if not given.")
-@click.option("--altitude", metavar="HEIGHT", help="In m, or like '2800 ft'. The file's if not given.")
-@click.option(
-    "--utc-offset",
-    metavar="HOURS",
-    help="Of the local clock, like 7, -3 or 5:30. The file's or the longitude's if not given.",
-)
-@click.option(
-    "--column",
-    "columns",
-    multiple=True,
-    metavar="HEADER=MEANING",
-    help="Explain a table's column, like 'Tout=temperature (degC)'. Repeatable.",
-)
-@click.option(
-    "--stamps", type=click.Choice(["start", "end"]), help="Whether a table's times start or end their steps."
-)
-@file_options
 @presents()
 def season(
     case: str, settings: Sequence[str], within: Sequence[str], columns: Sequence[str], **more: Any

@@ -5,9 +5,9 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from fluidry.plots import bars, laboratory, measured, run, studies, year
+    from fluidry.plots import bars, laboratory, measured, operation, run, studies, year
 
-__all__ = ["bars", "laboratory", "measured", "run", "studies", "year"]
+__all__ = ["bars", "laboratory", "measured", "operation", "run", "studies", "year"]
 
 
 def __getattr__(name: str) -> ModuleType:
