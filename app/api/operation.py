@@ -12,6 +12,7 @@ from fluidry import plots
 from fluidry.api.base import View, basis_of
 from fluidry.api.blocks import Block, Grid, Group, Line
 from fluidry.api.public import public
+from fluidry.api.specification import specification, specification_sheet
 from fluidry.api.tables import duty_line, sheet, value_sheet
 from fluidry.flowsheets.solving.simulator import INVALID, SOLVED
 from fluidry.inputs.errors import BAD_INPUT, NO_SOLUTION
@@ -137,7 +138,7 @@ class Operation(View, study.Operation):
         return [title, Group("datasheet", [*heading, *self.tables(), Group("notes", self._remarks())])]
 
     def details(self) -> list[Block]:
-        return [self._ratings()]
+        return [self._ratings(), *specification(None, self, with_table=False)]
 
     def _ratings_sheet(self) -> pd.DataFrame:
         table = self.ratings
@@ -150,6 +151,7 @@ class Operation(View, study.Operation):
         return {
             "operation": sheet(self.table, _kind),
             "ratings": self._ratings_sheet(),
+            "datasheet": specification_sheet(None, self),
             "uses": sheet(self.uses),
             "inputs": value_sheet(self.case.values),
         }

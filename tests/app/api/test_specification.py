@@ -14,7 +14,6 @@ from fluidry.api.specification import specification, specification_sheet
 from fluidry.flowsheets.cases.bundled import example_names
 from fluidry.flowsheets.core.drawing import Reading
 from fluidry.plots.diagram.content import content_of
-from fluidry.studies.operation.operating_table import operate
 
 HORSEPOWER = 0.7457  # kW
 PLANT = {
@@ -54,7 +53,9 @@ def operation():
         "slack": {"feed.dry_flow": "0.7 t/h"},
         "nonsense": {"feed.moisture": "-1 % db"},
     }
-    return operate(PLANT, conditions=conditions, overrides=ratings, within={"air.flow": "0.6:0.6 kg/s"})
+    return fluidry.operate(
+        PLANT, conditions=conditions, overrides=ratings, within={"air.flow": "0.6:0.6 kg/s"}
+    )
 
 
 def test_fan_heater_and_plate_agree_with_sums_by_hand(plain):
@@ -171,3 +172,8 @@ def test_the_report_and_the_workbook_of_a_run_hold_it(plain, tmp_path):
     plain.save(tmp_path / "run.xlsx")
     rows = list(openpyxl.load_workbook(tmp_path / "run.xlsx")["datasheet"].values)
     assert ("B-101", "Diameter", 1, "m") in [(row[0], *row[3:6]) for row in rows]
+
+
+def test_so_do_those_of_an_operation(operation):
+    assert "H-101 Heater" in to_text(operation.details())
+    assert {"winter", "summer"} <= set(operation.sheets()["datasheet"].query("tag != ''")["set by"])
