@@ -12,7 +12,7 @@ from fluidry.flowsheets.building.builder import Flowsheet
 from fluidry.flowsheets.core.definition import NOW
 from fluidry.flowsheets.core.section import GLASS, STORED
 from fluidry.properties import grain_quality as grain
-from fluidry.properties.smooth import Expr, largest, smallest
+from fluidry.properties.smooth import Expr
 from fluidry.properties.wet_solids import SolidsState
 from fluidry.unit_models.air.air_unit import positive_part
 from fluidry.unit_models.beds.bed import Bed
@@ -47,12 +47,11 @@ class Extremes(NamedTuple):
 
     def after(self, bed: Bed, kept: Expr = 1.0) -> "Extremes":
         """Some solids lie in the wettest layer of every zone. They keep this share of their excess."""
-        layers, mean = [solids for _, solids in bed.layers(NOW)], bed.solids_out[NOW].mean_moisture
-        moistures = [solids.mean_moisture for solids in layers]
+        own, mean = bed.reported(NOW), bed.solids_out[NOW].mean_moisture
         return Extremes(
-            self.wettest * kept + largest(moistures) - mean,
-            self.driest * kept + smallest(moistures) - mean,
-            largest([solids.temperature for solids in layers]),
+            self.wettest * kept + own["wettest_layer"] - mean,
+            self.driest * kept + own["driest_layer"] - mean,
+            own["hottest_layer"],
         )
 
     def results(self, product: SolidsState) -> dict[str, Expr]:

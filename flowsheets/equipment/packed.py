@@ -12,9 +12,11 @@ from fluidry.flowsheets.core.keys import STAGE, Condition, Mistake, ResultKey, n
 from fluidry.flowsheets.core.network import Placed
 from fluidry.flowsheets.core.prices import Prices, price
 from fluidry.flowsheets.core.section import Mode, Section
+from fluidry.flowsheets.equipment.cross_flow import CrossFlow
 from fluidry.flowsheets.equipment.tempering_bin import elevator_price
 from fluidry.properties.smooth import Expr
 from fluidry.unit_models import FlatBed, PackedColumn
+from fluidry.unit_models.air.air_unit import positive_part
 from fluidry.unit_models.beds.bed import Bed
 from fluidry.unit_models.beds.layers import DEFAULT_LAYERS, middles
 from fluidry.unit_models.beds.packed_bed import FEWEST_LAYERS, MOST_LAYERS
@@ -40,17 +42,7 @@ class Packed(BedDryer):
     symbol = replace(BedDryer.symbol, fill="#e3cf9f")
     keys = {
         "dryer.stages": BedDryer.keys["dryer.stages"],
-        "dryer.area": number(
-            "m2",
-            "Of a zone, across the air",
-            None,
-            2e-5,
-            5000,
-            required=True,
-            each=STAGE,
-            phrase="bed area",
-            rank=52,
-        ),
+        "dryer.area": replace(CrossFlow.keys["dryer.area"], required=True),
         "dryer.depth": number(
             "m",
             "Of a packed zone, along the air",
@@ -157,13 +149,14 @@ class Packed(BedDryer):
             for share, layers in zip(shares, zone.moments(NOW), strict=True):
                 for place, (layer, middle) in enumerate(zip(layers, middles(zone.shares), strict=True), 1):
                     solids, air = layer.solids, layer.air_out
+                    moisture = positive_part(solids.mean_moisture)  # the mesh may pass zero behind a front
                     row = {
                         "time": start + share * stay,
                         "layer": float(place),
                         "layer_share": layer.share,
                         "depth": middle * zone.bed_depth[NOW],
-                        "moisture": solids.mean_moisture,
-                        "surface_moisture": getattr(layer.block, "surface_moisture", solids.mean_moisture),
+                        "moisture": moisture,
+                        "surface_moisture": getattr(layer.block, "surface_moisture", moisture),
                         "solids_temperature": solids.temperature,
                         "air_out_temperature": air.temperature,
                         "air_out_humidity_ratio": air.humidity_ratio,

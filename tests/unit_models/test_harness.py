@@ -36,9 +36,11 @@ from fluidry.unit_models import (
     Duct,
     ElectricHeater,
     Fan,
+    FlatBed,
     FluidizedStage,
     HeatPump,
     HeatRecovery,
+    PackedColumn,
     PlugFlowBed,
     SolarCollector,
     SpoutedCell,
@@ -110,6 +112,8 @@ UNITS = {
     ),
     "plug flow": (PlugFlowBed, "paddy", {"elements": 3}, {"length": 0.5, "width": 0.1, **PLATE}),
     "sand plug flow": (PlugFlowBed, "sand", {"elements": 2}, {"length": 0.5, "width": 0.1, **PLATE}),
+    "packed column": (PackedColumn, "corn", {"layers": 3, "elements": 1}, {"area": 0.3, "depth": 0.2}),
+    "sand column": (PackedColumn, "sand", {"layers": 3, "elements": 1}, {"area": 2, "depth": 0.02}),
     "tube": (SpoutedCell, "barley-rig", {}, {"overflow_height": 0.2, **CELLS, **TUBE}),
     "open spout": (SpoutedCell, "ragi-rig", {"draft_tube": False}, {"overflow_height": 0.15, **CELLS}),
 }
@@ -229,3 +233,26 @@ def test_a_dynamic_spouted_cell_by_collocation_meets_the_integrator():
     assert value(unit.solids_out[600].mean_moisture) == pytest.approx(
         run.summary["product_moisture"], rel=1e-4
     )
+
+
+def test_a_dynamic_flat_bed_by_collocation_meets_the_integrator():
+    time = {"dynamic": True, "time_set": [0, 600], "time_units": units.s}
+    m = build(FlatBed, "wheat", {"layers": 3}, {"area": 0.3}, **time)
+    unit = m.fs.unit
+    unit.air_inlet.pressure.unfix()
+    unit.air_outlet.pressure.fix(101325)
+    unit.holdup[0].fix(16)
+    unit.bed_moisture[0, :, :].fix(0.25)
+    unit.bed_enthalpy[0, :].fix(value(m.fs.solids.enthalpy(300, 0.25)))
+    unit.solids_out[:].flow_dry.fix(1)
+    unit.default_initializer().initialize(unit)
+    case = {
+        "ambient.humidity_ratio": "0.011 kg/kg",
+        "feed": {"material": "wheat", "moisture": "0.25 db", "temperature": "300 K"},
+        "batch": {"wet_mass": "20 kg", "duration": "600 s"},
+        "air": {"flow": "0.1 kg/s", "temperature": "330 K"},
+        "dryer": {"type": "packed", "area": "0.3 m2"},
+        "resolution.layers": 3,
+    }
+    expected = fluidry.simulate(case).summary["product_moisture"]
+    assert value(unit.solids_out[600].mean_moisture) == pytest.approx(expected, rel=1e-4)

@@ -11,7 +11,8 @@ _GRADING = 2.5  # elements lengthen with this power, because most changes near t
 # first-order rule does not overshoot, so it gets that on more elements.
 _THIRD_ORDER = ((5 / 12, -1 / 12), (3 / 4, 1 / 4))
 _FIRST_ORDER, _FIRST_ORDER_REFINEMENT = ((1.0,),), 6
-_LONG_ELEMENT = 8  # time constants
+# In time constants. Past 3 the third-order rule overshoots, but later in a bed less is left to overshoot.
+_LONG_ELEMENT, _EARLY = (3, 9), (0, 0.15)  # between these shares of the length
 
 
 class Point(NamedTuple):
@@ -44,7 +45,8 @@ def damped(points: dict[int, Point], decay: Expr) -> dict[int, Point]:
     terms, weights = {}, {}
     for k, point in points.items():
         last = max(point.terms)
-        kept = 1 / (1 + (decay * ((places[last] - places[point.start]) / _LONG_ELEMENT)) ** 6)
+        long = float(np.interp(places[point.start], _EARLY, _LONG_ELEMENT))
+        kept = 1 / (1 + (decay * ((places[last] - places[point.start]) / long)) ** 6)
         steps = {j: places[j] - places[j - 1] if j <= k else 0.0 for j in point.terms}
         terms[k] = {j: step + kept * (point.terms[j] - step) for j, step in steps.items()}
         weights |= terms[k]  # those of an element's last point stay

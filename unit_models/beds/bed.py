@@ -177,6 +177,9 @@ class Bed(SolidsUnit):
     def hottest(self, t: float) -> Expr:
         return largest(self.solids_temperatures(t))
 
+    def coldest(self, t: float) -> Expr:
+        return smallest(self.solids_temperatures(t))
+
     def wettest(self, t: float) -> SolidsState:
         """The feed, or a batch itself."""
         return self.solids_out[t] if self.component("solids_in") is None else self.solids_in[t]
@@ -218,8 +221,7 @@ class Bed(SolidsUnit):
         return [Limit("dew_point", exhaust.temperature, ">=", coolest, "warning", "K", text)]
 
     def bed_limits(self, t: float) -> list[Limit]:
-        exhaust, coldest = self.air_out[t], smallest(self.solids_temperatures(t))
-        hottest = self.hottest(t)
+        exhaust, coldest, hottest = self.air_out[t], self.coldest(t), self.hottest(t)
         freezes = "the solids cool to {value}, and freezing is not modelled. Use warmer air"
         steam = (
             "the air turns to steam: its humidity ratio passes {bound}, because too little of it leaves to "

@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING
 from idaes.core import ProcessBlock, declare_process_block_class
 from idaes.core.util.exceptions import ConfigurationError
 from pyomo.core.base.block import BlockData
-from pyomo.environ import RangeSet, Var
+from pyomo.environ import RangeSet, Var, value
 from pyomo.environ import units as u
 
 from fluidry.properties.smooth import Equation
 from fluidry.unit_models.beds.bed import Content
-from fluidry.unit_models.beds.layers import Layer, add_layers, estimate_layers
+from fluidry.unit_models.beds.fronts import Fronts
+from fluidry.unit_models.beds.layers import Layer, add_layers
 from fluidry.unit_models.beds.packed_bed import PackedBed, packed_config
 from fluidry.unit_models.core.base import guess
 
@@ -62,6 +63,7 @@ class FlatBedData(PackedBed):
         )
         self.add_law("mixed_moisture", self._mixed_moisture, shells)
         self.add_law("mixed_enthalpy", self._mixed_enthalpy)
+        self.add_extremes()
 
     def _build_moment(self, b: BlockData, t: float) -> None:
         material, transfers = self.config.solids_properties, self.hydrodynamics[t].transfers
@@ -104,5 +106,5 @@ class FlatBedData(PackedBed):
         for shell, moisture in solids.moisture.items():
             guess(moisture, self.bed_moisture[t, 1, shell])
         self.estimate_packing(t)
-        estimate_layers(self.moment[t].layers, solids)
+        Fronts(self.gas[t], solids, value(self.holdup[t])).estimate(self.moment[t].layers, 0.0)
         self.air_out[t].temperature.set_value(self.moment[t].layers[-1].air_out.temperature.value)

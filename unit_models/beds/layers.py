@@ -9,14 +9,13 @@ from typing import NamedTuple, cast
 
 import numpy as np
 from pyomo.core.base.block import BlockData
-from pyomo.environ import Block, Constraint, Var, exp
+from pyomo.environ import Block, Constraint, Var, exp, sqrt
 from pyomo.environ import units as u
 
 from fluidry.properties import psychrometrics
 from fluidry.properties.moist_air import AirState
 from fluidry.properties.smooth import Expr
 from fluidry.properties.wet_solids import SolidsProperties, SolidsState, WetSolidsStateData
-from fluidry.unit_models.core.base import guess
 from fluidry.unit_models.solids import particle
 from fluidry.unit_models.solids.drying_curve import Feed
 
@@ -25,6 +24,7 @@ _FACE = 1 / 32  # of the depth. The first layer stands for the solids at the scr
 _TAPER = 0.5  # the last layer has no slope, so it is this much thinner than the others
 # Steps between layers that are smaller than these count as smooth.
 _SMALL_WARMING, _SMALL_SHARE, _SMALL_PRESSURE = 0.5 * u.K, 0.01, 1 * u.Pa
+_PEAK_WIDTH = 0.02
 
 
 def layer_shares(count: int) -> list[float]:
@@ -88,11 +88,12 @@ class Layer(NamedTuple):
 
 
 def _rise(values: Sequence[Expr], shares: Sequence[float], i: int, small: Expr) -> Expr:
-    """Across layer i. Van Albada's limiter flattens it at a front, where the air would overshoot."""
+    """Across layer i. Van Albada's limiter flattens it at a front or a peak, lest the air overshoot."""
     before = (values[i] - values[i - 1]) * (2 * shares[i] / (shares[i - 1] + shares[i]))
     after = (values[i + 1] - values[i]) * (2 * shares[i] / (shares[i] + shares[i + 1]))
     floor = small**2
-    return (before * after + floor) * (before + after) / (before**2 + after**2 + 2 * floor)
+    alike = (before * after + floor) / (before**2 + after**2 + 2 * floor)
+    return (before + after) * (alike + sqrt(alike**2 + _PEAK_WIDTH**2)) / 2
 
 
 def add_layers(
@@ -138,13 +139,3 @@ def add_layers(
         layer.block.heat_transfer = Constraint(expr=layer.air_out.temperature == warmth)
         layer.block.film_transfer = Constraint(expr=particle.below_saturation(vapour, layer.air_out))
     return layers
-
-
-def estimate_layers(layers: Sequence[Layer], solids: SolidsState) -> None:
-    """From solids in this state, and the air that enters."""
-    for layer in layers:
-        for own, given in zip(layer.solids.profile, solids.profile, strict=True):
-            guess(own, given.value)
-        guess(layer.solids.temperature, solids.temperature.value)
-        guess(layer.air_out.humidity_ratio, layer.air_in.humidity_ratio.value)
-        particle.estimate_contact(layer.block, layer.air_in, layer.air_out, layer.solids)

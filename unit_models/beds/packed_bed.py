@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from pyomo.common.config import ConfigDict, ConfigValue, In
 from pyomo.core.base.block import BlockData
-from pyomo.environ import Constraint, Var
+from pyomo.environ import Constraint, Expression, Var
 from pyomo.environ import units as u
 
 from fluidry.properties.grain_quality import wet_basis
@@ -121,6 +121,9 @@ class PackedBed(Bed):
     def solids_temperatures(self, t: float) -> list[Expr]:
         return [layer.solids.temperature for layers in self.moments(t) for layer in layers]
 
+    def hottest_leaving(self, t: float) -> Expr:
+        return largest([solids.temperature for _, solids in self.layers(t)])
+
     def standing_drying(self, solids: SolidsState) -> Expr:
         """The wet-basis drying whose gradient stands in these kernels.
 
@@ -156,13 +159,27 @@ class PackedBed(Bed):
         """None, since a deep bed is meant to saturate its air."""
         return []
 
+    def add_extremes(self) -> None:
+        """Of the layers as they leave. The mesh may pass zero behind a front."""
+
+        def moistures(t: float) -> list[Expr]:
+            return [solids.mean_moisture for _, solids in self.layers(t)]
+
+        self.wettest_layer = Expression(self.time, rule=lambda _, t: largest(moistures(t)))
+        self.driest_layer = Expression(self.time, rule=lambda _, t: largest([smallest(moistures(t)), 0.0]))
+        self.hottest_layer = Expression(self.time, rule=lambda _, t: self.hottest_leaving(t))
+
     def gas_side_report(self, t: float) -> dict[str, Expr]:
-        b, leaving = self.hydrodynamics[t], [solids for _, solids in self.layers(t)]
-        moistures = [solids.mean_moisture for solids in leaving]
+        b = self.hydrodynamics[t]
+        extremes = {
+            name: self.component(name)[t] for name in ("wettest_layer", "driest_layer", "hottest_layer")
+        }
+        return {"velocity": b.velocity, "minimum_velocity": b.minimum_velocity, **extremes}
+
+    def _get_performance_contents(self, time_point: float = 0) -> dict[str, dict[str, Expr]]:
+        reported = self.reported(time_point)
+        variables = {name: held for name, held in reported.items() if held.is_variable_type()}
         return {
-            "velocity": b.velocity,
-            "minimum_velocity": b.minimum_velocity,
-            "wettest_layer": largest(moistures),
-            "driest_layer": smallest(moistures),
-            "hottest_layer": largest([solids.temperature for solids in leaving]),
+            "vars": variables,
+            "exprs": {name: reported[name] for name in reported if name not in variables},
         }

@@ -7,15 +7,17 @@ from typing import TYPE_CHECKING
 from idaes.core import ProcessBlock, declare_process_block_class
 from pyomo.common.config import ConfigValue, PositiveInt
 from pyomo.core.base.block import BlockData
-from pyomo.environ import Constraint, RangeSet, Var, exp
+from pyomo.environ import Constraint, Expr_if, RangeSet, Var, exp, value
 from pyomo.environ import units as u
 
+from fluidry.properties import psychrometrics
 from fluidry.properties.grain_quality import ageing_rate, spoiling_rate
-from fluidry.properties.smooth import Equation, Expr, largest
+from fluidry.properties.smooth import Equation, Expr, largest, smallest
 from fluidry.properties.state_tools import POSITIVE
 from fluidry.properties.wet_solids import SolidsState
 from fluidry.unit_models.beds.axial_grid import collocation, damped
-from fluidry.unit_models.beds.layers import Layer, add_layers, estimate_layers
+from fluidry.unit_models.beds.fronts import Fronts
+from fluidry.unit_models.beds.layers import Layer, add_layers
 from fluidry.unit_models.beds.packed_bed import PackedBed, packed_config
 from fluidry.unit_models.core.base import define, guess
 from fluidry.unit_models.solids import particle
@@ -27,6 +29,7 @@ if TYPE_CHECKING:  # made by IDAES's decorator
     PackedColumn: type[ProcessBlock]
 
 DEFAULT_ELEMENTS = 4
+_SATURATED_HEAT = 1700 * u.J / u.kg / u.K  # the slope of saturated air's enthalpy at 0 degC
 
 
 @declare_process_block_class("PackedColumn")
@@ -58,6 +61,7 @@ class PackedColumnData(PackedBed):
         self.conserve("solids", solids_balance="flow_dry")
         self.add_law("water_balance", self._water_balance, material.shells)
         self.add_law("energy_balance", self._energy_balance)
+        self.add_extremes()
 
     def _build_moment(self, b: BlockData, t: float, k: int) -> None:
         material, feed = self.config.solids_properties, Feed(self.solids_in[t].mean_moisture)
@@ -105,6 +109,28 @@ class PackedColumnData(PackedBed):
         later = (layer.solids.temperature for k in ends for layer in self.moment[t, k].layers)
         return [self.solids_in[t].temperature, *later]
 
+    def _no_hotter_than_heated(self, t: float, temperature: Expr) -> Expr:
+        """Grain that dries gets no hotter than it or its air came, though the mesh may behind a front."""
+        feed, gas, material = self.solids_in[t], self.gas[t], self.config.solids_properties
+        if not material.material.diffusive:
+            return temperature
+        dries = gas.relative_humidity <= material.water_activity(feed.mean_moisture, gas.temperature)
+        heated = largest([gas.temperature, feed.temperature])
+        return Expr_if(dries, smallest([temperature, heated]), temperature)
+
+    def hottest(self, t: float) -> Expr:
+        return self._no_hotter_than_heated(t, super().hottest(t))
+
+    def hottest_leaving(self, t: float) -> Expr:
+        return self._no_hotter_than_heated(t, super().hottest_leaving(t))
+
+    def coldest(self, t: float) -> Expr:
+        """No colder than the feed or the air's wet bulb, which the mesh may pass behind a cooling front."""
+        frozen, gas = psychrometrics.REFERENCE_TEMPERATURE, self.gas[t]
+        saturated = psychrometrics.humidity_ratio_at(1, frozen, gas.pressure)
+        wet_bulb = frozen + (gas.enthalpy - psychrometrics.enthalpy(frozen, saturated)) / _SATURATED_HEAT
+        return largest([super().coldest(t), smallest([wet_bulb, self.solids_in[t].temperature])])
+
     def _over_the_stay(self, t: float, i: int, local: Callable[[Layer], Expr]) -> Expr:
         """The mean for the layer that `i` indexes."""
         return sum(
@@ -131,8 +157,10 @@ class PackedColumnData(PackedBed):
     def refine_estimate(self, t: float) -> None:
         guess(self.bed_depth[t], self.depth)
         self.estimate_packing(t)
-        for layers in self.moments(t):
-            estimate_layers(layers, self.solids_in[t])
+        fronts = Fronts(self.gas[t], self.solids_in[t], value(self.holdup[t]))
+        stay = value(self.holdup[t] / self.solids_in[t].flow_dry)
+        for share, layers in zip(self.positions.values(), self.moments(t), strict=True):
+            fronts.estimate(layers, share * stay)
         guess(self.air_out[t].temperature, self.moments(t)[-1][-1].air_out.temperature)
 
     def _integrals(self, t: float, rate: Callable[[SolidsState], Expr]) -> list[Expr]:
