@@ -14,6 +14,7 @@ from fluidry.flowsheets.solving.equipment_list import Item
 from fluidry.flowsheets.solving.result import Result, equipment_of
 from fluidry.inputs.quantities import readable
 from fluidry.inputs.unit_systems import shown_kind
+from fluidry.plots import layers
 from fluidry.plots.axes import shown
 from fluidry.plots.charts import Chart, Series, Stretch
 from fluidry.plots.common import AIR, GREY, HEAT, SOLIDS, shades, titled
@@ -135,6 +136,10 @@ def _through(result: Result, item: Item) -> pd.DataFrame:
         return pd.DataFrame({name: stage[name] for name in (*_BY_STAGE, "air_in_temperature")}, [0, 1])
     along = profile[profile["section"] == item.section]
     own = along[along["stage"] == item.number]
+    if layers.has_layers(own):
+        own = layers.by_moment(own)
+        shares = 1 + (own["time"] - own["time"].iloc[-1]) / stage["residence_time"]
+        return own.set_index(shares).assign(air_in_temperature=stage["air_in_temperature"])
     start = max(along["position"][along["stage"] < item.number], default=0.0)
     shares = (own["position"] - start) / (own["position"].iloc[-1] - start)
     return own.set_index(shares).assign(air_in_temperature=stage["air_in_temperature"])
@@ -158,6 +163,7 @@ def _along_the_line(result: Result) -> list[Chart]:
     wet = curve("mean", "moisture", SOLIDS)
     if result.case.material.diffusive:
         wet = curve("kernel surface", "surface_moisture", SOLIDS, "--") + wet
+    wet += layers.extremes(table, table.index.to_numpy())
     warm = curve("air in", "air_in_temperature", HEAT) + curve("air out", "air_out_temperature", AIR)
     warm += curve("solids", "solids_temperature", SOLIDS, "--")
     humid = curve("air out", "air_out_humidity_ratio", AIR)
@@ -170,10 +176,14 @@ def _along_the_line(result: Result) -> list[Chart]:
 
 
 def profiles(result: Result) -> list[Chart]:
+    packed = result.profile if layers.has_layers(result.profile) else None
     if result.history is not None:
-        return _over_time(result, result.history)
+        own = [] if packed is None else layers.of_a_batch(result.history, packed)
+        return _over_time(result, result.history) + own
     if result.case.is_line:
         return _along_the_line(result)
+    if packed is not None:
+        return layers.of_a_column(packed)
     lone = result.profile is None and len(result.stages) == 1
     return _across_one_stage(result) if lone else _along_the_dryer(result)
 

@@ -40,6 +40,9 @@ _STAGE_HISTORY = (
     "air_out_humidity_ratio",
     "air_out_relative_humidity",
     "holdup",
+    "wettest_layer",
+    "driest_layer",
+    "hottest_layer",
 )
 
 
@@ -138,7 +141,8 @@ def history_of(simulator: TransientSimulator, run: Run) -> pd.DataFrame:
         if simulator.flowsheet.product_sizes:
             columns |= {name: accounts.instant[name] for name in DUST}
         for number, row in enumerate(accounts.stages, 1):
-            columns |= {f"{name}[{number}]" if several else name: row[name] for name in _STAGE_HISTORY}
+            own = (name for name in _STAGE_HISTORY if name in row)
+            columns |= {f"{name}[{number}]" if several else name: row[name] for name in own}
         return list(columns), simulator.model.outputs(columns.values())
 
     names, outputs = simulator.compiled("history", make)
