@@ -65,13 +65,15 @@ def binding(problem: Problem, point: Point, holds_the_feed: bool) -> list[str]:
     return phrases
 
 
-def why_not(problem: Problem, point: Point) -> str:
-    """Of the settings that come nearest."""
+def why_not(problem: Problem, point: Point, first: Point) -> str:
+    """Of the settings that come nearest. `first` is where the likeliest start led."""
     if point.failure:
         return point.failure
     # The search gives way on the least weighty limits, and misses any other only by a hair.
     misses = np.where(problem.broken(point), -point.margins / point.sizes / np.sqrt(problem.weights), 0)
     worst = problem.simulator.verdicts.message(int(problem.kept[misses.argmax()]), point.limits)
+    if first.failure and not first.is_unsolved:  # such as a batch that needs hotter air to end at all
+        return Message("{}. At settings that avoid this, {}", first.failure, worst)
     if held := binding(problem, point, True):
         return Message("{}. These stop the settings from going further: {}", worst, joined("; ", held))
     return Message("{}. No setting mends that", worst)

@@ -1,15 +1,17 @@
 """From the best settings to round ones that still meet every limit. Steps get finer only where they must."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from fluidry.solver import Array
-from fluidry.studies.operation.problem import Point, Problem
-from fluidry.studies.operation.search import Grid, best_step, step_within
+from fluidry.studies.operation.problem import FEED, PHYSICS, Point, Problem
+from fluidry.studies.operation.search import step_within
 
 _FINER = (1, 2, 10, 100, 1000)
 _STEPS_AWAY, _LEAST_REACH = 3, 0.01
+_STRIDES = np.array([1, 2, 3, 6, 15, 40])  # in steps
 _TRIES = 3
 _IN_HAND, _REACH_INSIDE = 2e-4, 0.1  # in scales of the settings
 _MORE_COST, _LESS_FEED = 0.03, 0.015  # what round numbers may lose, as shares
@@ -35,28 +37,75 @@ def _is_good(terms: Array, best: Array) -> bool:
     return bool(terms[0] < best[0] + _MORE_COST and terms[1] >= least)
 
 
+def _least_merit(
+    merit: Callable[[Array], Array], sums: Array, effects: Array, low: Array, high: Array
+) -> Array:
+    """Whole steps between two ends, found by moving one setting at a time, or else two.
+
+    `sums` are the terms at no steps, and `effects` has a row for what a step of each setting adds to them.
+    """
+    counts = np.clip(np.zeros(len(low)), low, high)
+    moves = np.kron(np.eye(len(low)), np.r_[_STRIDES, -_STRIDES][:, None])
+    while True:
+        here = sums + counts @ effects
+        open_moves = moves[((counts + moves >= low) & (counts + moves <= high)).all(axis=1)]
+        added, now = open_moves @ effects, merit(here) - 1e-9
+        if len(added) and (singly := merit(here + added)).min() < now:
+            counts = counts + open_moves[singly.argmin()]
+            continue
+        first, second = np.nonzero(np.triu(abs(open_moves) @ abs(open_moves).T == 0))
+        if not len(first) or (paired := merit(here + added[first] + added[second])).min() >= now:
+            return np.asarray(counts)
+        counts = counts + open_moves[first[paired.argmin()]] + open_moves[second[paired.argmin()]]
+
+
+def _on_a_grid(
+    problem: Problem, point: Point, terms: Array, centre: Array, zeros: Array, steps: Array
+) -> tuple[Array, Array] | None:
+    """Round settings near the centre that meet every limit by the point's slopes, and their terms."""
+    span = np.maximum(_STEPS_AWAY * steps, _LEAST_REACH * problem.scales(centre))
+    nearest = zeros + steps * np.round((centre - zeros) / steps)
+    low = np.ceil((np.maximum(problem.low, centre - span) - nearest) / steps - 1e-7)
+    high = np.floor((np.minimum(problem.high, centre + span) - nearest) / steps + 1e-7)
+    if (low > high).any():
+        return None
+    sums = terms + point.slopes @ (nearest - point.settings) - np.r_[0, 0, problem.clearances(point)]
+    effects = (point.slopes * steps).T
+    weights = np.r_[FEED, np.where(problem.is_waived, problem.weights, PHYSICS) / problem.norms(point)]
+    near = np.flatnonzero(sums[1:] - np.maximum(-low, high) @ abs(effects[:, 1:]) < 0)
+    columns = np.r_[0, 1 + near]
+
+    def merit(found: Array) -> Array:
+        return np.asarray(found[..., 0] + np.maximum(-found[..., 1:], 0) @ weights[near])
+
+    counts = _least_merit(merit, sums[columns], effects[:, columns], low, high)
+    if problem.broken(replace(point, terms=sums + counts @ effects)).any():
+        return None
+    settings = np.clip(nearest + counts * steps, problem.low, problem.high)
+    return settings, terms + point.slopes @ (settings - point.settings)
+
+
 def _on_grids(problem: Problem, point: Point, centre: Array, best: Array) -> Iterator[Point]:
     """Points that meet every limit, on ever finer grids."""
     idle, fixed = idle_heaters(problem, point, best), problem.low == problem.high
     for finer in _FINER:
         zeros, steps = np.array([s.grid(n, finer) for s, n in zip(problem.settings, centre, strict=True)]).T
-        span = np.maximum(_STEPS_AWAY * steps, _LEAST_REACH * problem.scales(centre))
-        low, high = np.maximum(problem.low, centre - span), np.minimum(problem.high, centre + span)
-        grid = Grid(np.where(fixed, centre, zeros), np.where(idle, np.minimum(steps, _IDLE_STEP), steps))
+        grid = np.where(fixed, centre, zeros), np.where(idle, np.minimum(steps, _IDLE_STEP), steps)
         terms = point.terms.copy()
         for _ in range(_TRIES):
-            step = best_step(problem, point, low, high, terms, grid)
-            if step is None or not (_is_good(step.terms, best) or finer >= 100):
+            if not (found := _on_a_grid(problem, point, terms, centre, *grid)):
                 break
-            tried = problem.at(step.settings, with_slopes=False)
-            if tried.failure:
+            settings, promised = found
+            if not (_is_good(promised, best) or finer >= _FINER[-2]):
+                break
+            if (tried := problem.at(settings, with_slopes=False)).failure:
                 break
             if problem.is_met(tried):
                 yield tried
-                if tried.terms[1] >= min(step.terms[1], 0) - 1e-9:
+                if tried.terms[1] >= min(promised[1], 0) - 1e-9:
                     break
             # The slopes promised more than was found, so that much more is kept in hand.
-            terms[1:] -= 1.5 * np.maximum(step.terms - tried.terms, 0)[1:]
+            terms[1:] -= 1.5 * np.maximum(promised - tried.terms, 0)[1:]
 
 
 def _inside(problem: Problem, point: Point) -> Point | None:

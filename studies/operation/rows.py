@@ -104,15 +104,15 @@ class Operator:
         else:
             yield np.r_[_GENTLE_FEED * own[0], np.where(kinds == "fraction", own / 2, own)[1:]]
 
-    def _search(self, problem: Problem, given: Mapping[str, float]) -> tuple[Point, Point | None]:
-        """The best or the nearest point, and round settings beside it that meet every limit."""
+    def _search(self, problem: Problem, given: Mapping[str, float]) -> tuple[list[Point], Point | None]:
+        """Where each start led, and round settings beside the last that meet every limit."""
         tried = []
         for start in self._starts(problem, given):
             point = problem.at(np.clip(start, problem.low, problem.high))
             tried.append(point if point.failure else descend(problem, point))
             if is_nearly_met(problem, tried[-1]) and (found := rounded(problem, tried[-1])):
-                return tried[-1], found
-        return next((point for point in tried if not point.failure), tried[0]), None
+                return tried, found
+        return tried, None
 
     def _applied(self, condition: Condition) -> tuple[Case, Ranges]:
         """A setting that a condition gives is held there, and a feed that it gives is what is offered."""
@@ -138,14 +138,17 @@ class Operator:
         except InputError as error:
             return Row(condition, INVALID, Message("{}", error))
         problem.by_differences = self._by_differences
-        best, found = self._search(problem, start)
+        tried, found = self._search(problem, start)
+        best = tried[-1] if found else next((each for each in tried if not each.failure), tried[0])
         self._by_differences = problem.by_differences
         is_design = not (condition.changes or condition.written)
         if is_design and (found is None or found.share < 1):  # ratings may leave room for no round settings
             own = problem.at(problem.own_settings(), with_slopes=False)
             found = own if problem.is_met(own) and (found is None or own.share > found.share) else found
         if found is None:
-            return Row(condition, FAILED if best.is_unsolved else INFEASIBLE, why_not(problem, best))
+            return Row(
+                condition, FAILED if best.is_unsolved else INFEASIBLE, why_not(problem, best, tried[0])
+            )
         if is_design:
             pairs = zip(problem.settings, best.settings.tolist(), strict=True)
             self._start = {each.name: number for each, number in pairs if not each.is_feed}
@@ -163,7 +166,7 @@ class Operator:
         point = replace(found if found.is_afresh else problem.afresh(found.settings), slopes=best.slopes)
         if not problem.is_met(point):
             text = "its settings do not hold from a cold start: {}"
-            return Row(condition, FAILED, Message(text, why_not(problem, point)))
+            return Row(condition, FAILED, Message(text, why_not(problem, point, point)))
         simulator, results, verdicts = problem.simulator, dict(point.results), problem.simulator.verdicts
         if case.is_batch:
             fed = case["batch.wet_mass"] / results["drying_time"]

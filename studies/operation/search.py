@@ -15,7 +15,6 @@ from fluidry.studies.operation.problem import FEED, Point, Problem
 _FIRST_REACH, _MOST_REACH, _LEAST_REACH = 0.25, 0.5, 1e-3  # in scales of the settings
 _NEARLY_MET, _LEAST_GAIN = 3e-3, 3e-3
 _MOST_STEPS, _MOST_FAILURES = 30, 4
-_GOOD_ENOUGH = {"mip_rel_gap": 1e-3, "mip_max_nodes": 100}  # the search for round numbers must end soon
 _INERTIA = 1e-3  # the cost of a move, so that a setting that changes nothing stays
 
 
@@ -30,85 +29,32 @@ class Step(NamedTuple):
     time_worth: float
 
 
-class Grid(NamedTuple):
-    """The round values of the settings are `zeros` and a whole number of `steps`."""
-
-    zeros: Array
-    steps: Array
-
-
-def best_step(
-    problem: Problem,
-    point: Point,
-    low: Array,
-    high: Array,
-    terms: Array | None = None,
-    grid: Grid | None = None,
-) -> Step | None:
-    """The best settings between two ends, by the slopes at a point. `terms` stand in for the point's own.
-
-    On a grid every limit must hold, and there may then be no such settings.
-    """
-    terms, here, count = point.terms if terms is None else terms, point.settings, len(point.settings)
-    scales, norms = problem.scales(here), np.r_[1.0, problem.norms(point)]
-    # The unknowns are the moves, counted in scales or in steps, then their sizes, and each shortfall.
-    start, units = (
-        (here, scales)
-        if grid is None
-        else (grid.zeros + grid.steps * np.round((here - grid.zeros) / grid.steps), grid.steps)
-    )
-    ends = np.c_[low - start, high - start] / units[:, None]
-    if grid is not None:
-        ends = np.c_[np.ceil(ends[:, 0] - 1e-7), np.floor(ends[:, 1] + 1e-7)]
-    if not count or (ends[:, 0] > ends[:, 1]).any():
-        return None
-    rows = point.slopes[1:] * units / norms[:, None]
-    room = (terms[1:] - np.r_[0, problem.clearances(point)] + point.slopes[1:] @ (start - here)) / norms
-    near = np.flatnonzero(room - abs(rows) @ abs(ends).max(axis=1) < 0)
-    weights, may_yield = (
-        np.r_[FEED, problem.weights][near],
-        np.r_[True, problem.is_waived][near] | (grid is None),
-    )
-    sizes, spare = np.eye(count), np.zeros((count, len(near)))
-    found = linprog(
-        np.r_[point.slopes[0] * units, _INERTIA * units / scales, weights * may_yield],
-        np.block(
-            [[-rows[near], spare.T, -np.eye(len(near))], [sizes, -sizes, spare], [-sizes, -sizes, spare]]
-        ),
-        np.r_[room[near], np.zeros(2 * count)],
-        bounds=[*ends, *[(0, None)] * count, *((0, None if each else 1e-9) for each in may_yield)],
-        integrality=None if grid is None else np.arange(2 * count + len(near)) < count,
-        options=_GOOD_ENOUGH,
-    )
-    if found.x is None:
-        return None
-    moves = found.x[:count] if grid is None else np.round(found.x[:count])
-    settings, worths, end_worths = (
-        np.clip(start + moves * units, low, high),
-        np.zeros(len(norms)),
-        np.zeros(count),
-    )
-    if grid is None:
-        worths[near] = -found.ineqlin.marginals[: len(near)]
-        end_worths = -(found.upper.marginals + found.lower.marginals)[:count]
-    return Step(
-        settings,
-        terms + point.slopes @ (settings - here),
-        worths[1:],
-        end_worths,
-        worths[0] * problem.case.is_batch,
-    )
-
-
 def step_within(
     problem: Problem, point: Point, reach: Array | float, terms: Array | None = None
 ) -> Step | None:
-    span = reach * problem.scales(point.settings)
-    low, high = (
-        np.maximum(problem.low, point.settings - span),
-        np.minimum(problem.high, point.settings + span),
+    """The best settings within reach, by the slopes at a point. `terms` stand in for the point's own."""
+    terms, here, count = point.terms if terms is None else terms, point.settings, len(point.settings)
+    scales, norms = problem.scales(here), np.r_[1.0, problem.norms(point)]
+    ups, downs = (np.clip(gap / scales, 0, reach) for gap in (problem.high - here, here - problem.low))
+    rows = point.slopes[1:] * scales / norms[:, None]
+    room = (terms[1:] - np.r_[0, problem.clearances(point)]) / norms
+    near = np.flatnonzero(room - abs(rows) @ np.maximum(ups, downs) < 0)
+    costs = point.slopes[0] * scales
+    # The unknowns are each setting's rise and its fall, and the shortfall of each limit that is near.
+    found = linprog(
+        np.r_[_INERTIA + costs, _INERTIA - costs, np.r_[FEED, problem.weights][near]],
+        np.c_[-rows[near], rows[near], -np.eye(len(near))],
+        room[near],
+        bounds=np.c_[np.zeros(2 * count + len(near)), np.r_[ups, downs, np.full(len(near), np.inf)]],
     )
-    return best_step(problem, point, low, high, terms)
+    if not found.success:
+        return None
+    moves, worths = found.x[:count] - found.x[count : 2 * count], np.zeros(len(norms))
+    worths[near], ends = -found.ineqlin.marginals, found.upper.marginals
+    settings = np.clip(here + moves * scales, problem.low, problem.high)
+    predicted = terms + point.slopes @ (settings - here)
+    end_worths = ends[count : 2 * count] - ends[:count]
+    return Step(settings, predicted, worths[1:], end_worths, worths[0] * problem.case.is_batch)
 
 
 def _shortfalls(problem: Problem, point: Point, terms: Array) -> Array:
