@@ -23,11 +23,13 @@ LAYOUTS = (
     "countercurrent",
     "plug-flow",
     "spouted",
+    "packed",
     "batch",
     "spouted-batch",
+    "packed-batch",
     "start-up",
 )
-_IN_A_LINE = LAYOUTS[:7]
+_IN_A_LINE = LAYOUTS[:8]
 _DENSITY, _VISCOSITY = 1.05, 2e-5  # of warm air, for sizing only
 _WARM = 160  # degC: the hottest air for grain, and for steam or a heat pump
 _minimum_velocity = vectorize(
@@ -103,6 +105,8 @@ def _dryer(
     rng: np.random.Generator, layout: str, feed: _Feed, most_stages: int, heated: bool = True
 ) -> dict[str, Written]:
     """The keys of one section."""
+    if layout.startswith("packed"):
+        return _packed(rng, layout.endswith("batch"), feed, most_stages, heated)
     spread, material, (_, moisture, flow, _) = partial(_log_uniform, rng), load_material(feed.name), feed
     spouted, batch, depth = layout.startswith("spouted"), layout.endswith("batch"), spread(0.05, 0.4)
     stages = 1 if batch else int(rng.integers(1, 5 if layout in ("plug-flow", "start-up") else 13))
@@ -173,6 +177,39 @@ def _dryer(
     return case | (
         _air_side(rng, case, area * speed, celsius) if heated else {"air.shared": bool(rng.random() < 0.5)}
     )
+
+
+def _packed(
+    rng: np.random.Generator, batch: bool, feed: _Feed, most_stages: int, heated: bool
+) -> dict[str, Written]:
+    """From a thin screen to a deep bin, and from a stay of two minutes to one of three days."""
+    spread, material = partial(_log_uniform, rng), load_material(feed.name)
+    stages = 1 if batch else min(int(rng.integers(1, 4)), most_stages)
+    depth, bulk = spread(0.03, 3), 0.55 * material["density"]
+    area = float(
+        np.clip(feed.flow * spread(120, 3 * 86400) / (bulk * depth * stages), 0.004, 200 if batch else 700)
+    )
+    lifting = float(_minimum_velocity(material["diameter"], material["density"]))
+    speed, celsius = max(min(spread(0.02, 0.8), 0.5 * lifting), 0.002), rng.uniform(30, 120)
+    case: dict[str, Written] = {
+        "air.velocity": f"{speed} m/s",
+        "dryer.type": "packed",
+        "dryer.stages": stages,
+        "dryer.area": f"{area} m2",
+    }
+    if batch:
+        target = f"{feed.moisture * rng.uniform(0.5, 0.9)} db"
+        case["batch"] = {"wet_mass": f"{bulk * depth * area} kg", "target_moisture": target}
+    else:
+        case["dryer.depth"] = f"{depth} m"
+    if stages > 1 and rng.random() < 0.3:
+        case["tempering.time"] = f"{spread(60, 20000)} s"
+    if not heated:
+        return case
+    case["air.temperature"] = f"{celsius} degC"
+    if rng.random() < 0.3:
+        case["recycle.fraction"] = rng.uniform(0, 0.8)
+    return case | _air_side(rng, case, area * speed, celsius)
 
 
 def _air_side(
