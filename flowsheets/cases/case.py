@@ -330,7 +330,7 @@ class Case:
         return (
             ranged,
             tuple(self.specs),  # their order is that of the equations
-            tuple((name, quote.in_dollars, quote.basis == HEAT) for name, quote in self.quotes.items()),
+            tuple((name, quote.basis == HEAT) for name, quote in self.quotes.items()),
             *sorted((name, shape(name, value)) for name, value in self.values.items() if name not in named),
         )
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from pyomo.environ import Param
 from pyomo.environ import units as u
 
 from fluidry.flowsheets.core.keys import CaseKey, Condition
@@ -61,13 +62,18 @@ class Prices:
 
     def __init__(self, net: Network, quotes: Mapping[str, Quote]) -> None:
         self._net, self._quotes = net, quotes
+        # Parameters, so that giving a price in place of its default needs no new model.
+        flags = {address: float(quote.in_dollars) for address, quote in quotes.items()}
+        net.fs.in_dollars = Param(list(flags), initialize=flags, mutable=True, doc="1 for a price in dollars")
 
     def __getitem__(self, name: str) -> Expr:
         return self._converted(f"costs.{name}", self._net.setting(f"costs.{name}", variable=False))
 
     def _converted(self, address: str, held: Expr) -> Expr:
-        quote = self._quotes.get(address)
-        return self.from_dollars(held) if quote and quote.in_dollars else held
+        if address not in self._quotes:
+            return held
+        in_dollars = self._net.fs.in_dollars[address]
+        return held * (in_dollars * self["dollar"] + (1 - in_dollars))
 
     @cached_property
     def _markup(self) -> Expr:

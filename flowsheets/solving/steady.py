@@ -66,6 +66,8 @@ class FlowsheetSimulator(PyomoSimulator[Case]):
                 p[place] = case[name]
         for (name, end), bound in solids.known_range.items():
             p[self.model.position(bound)] = (case.material.entries[name].range or ())[end]
+        for name, quote in case.quotes.items():
+            p[self.model.position(self.flowsheet.fs.in_dollars[name])] = quote.in_dollars
         if "material.bushel" in case:  # no equation reads it, but a result's model shows it
             p[self.model.position(solids.bushel)] = case["material.bushel"]
         return p

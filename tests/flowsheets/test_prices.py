@@ -158,6 +158,7 @@ def test_a_given_price_is_not_converted_whatever_ran_before():
 
     found = [electricity(price) for price in (None, 0.15, None, "0.1 USD")]
     assert found == pytest.approx([83 * 0.15, 0.15, 83 * 0.15, 8.3])
+    assert fluidry.load_case(PLANT, {"costs.elevator": 1}).structure() == fluidry.load_case(PLANT).structure()
 
 
 def test_prices_and_the_exchange_rate_are_swept():
