@@ -43,14 +43,14 @@ class Grid:
         self.rows = [tuple(map(format, row)) for row in self.rows]
 
     def is_numeric(self, column: int) -> bool:
-        return all(re.fullmatch(r"[-+\d.e]*|-?inf", row[column]) for row in self.rows)
+        return all(re.fullmatch(r"[-+\d.e]*|-?inf|off", row[column]) for row in self.rows)
 
 
 @dataclass
 class Group:
     """Blocks that a page lays out together. A terminal prints them in turn."""
 
-    style: Literal["datasheet", "specification", "columns", "section", "notes"]
+    style: Literal["datasheet", "specification", "columns", "section", "notes", "labelled"]
     blocks: "Sequence[Block]"
 
 

@@ -101,7 +101,7 @@ class Operation(View, study.Operation):
         parts = math.ceil(len(met) / _SIDE_BY_SIDE)
         size = math.ceil(len(met) / max(parts, 1))
         columns = (self._columns(met[i * size : (i + 1) * size], "Settings") for i in range(parts))
-        return [*columns, self._what_binds(table)]
+        return [*columns, Group("labelled", [self._what_binds(table)])]
 
     def _ratings(self) -> Grid:
         rows = [
@@ -133,12 +133,12 @@ class Operation(View, study.Operation):
         return [*self._heading(), *self.tables(), self._ratings(), *([Line("")] if remarks else []), *remarks]
 
     def opening(self) -> list[Block]:
-        """One page to pin up."""
+        """One page to pin up. What was assumed, and the warnings, follow it."""
         title, *heading = self._heading()
-        return [title, Group("datasheet", [*heading, *self.tables(), Group("notes", self._remarks())])]
+        return [title, Group("datasheet", [*heading, *self.tables()])]
 
     def details(self) -> list[Block]:
-        return [self._ratings(), *specification(None, self, with_table=False)]
+        return [self._ratings(), *self._remarks(), *specification(None, self, with_table=False)]
 
     def _ratings_sheet(self) -> pd.DataFrame:
         table = self.ratings

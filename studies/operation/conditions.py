@@ -108,9 +108,9 @@ def _lot(name: str, case: Case, lot: Lot, whole_feed: bool) -> Condition:
     ratio = changes.get(RATE_FACTOR, case[RATE_FACTOR]) / case[RATE_FACTOR]
     note = f"dries {max(ratio, 1 / ratio):.2g} times {'faster' if ratio > 1 else 'slower'}"
     others = [key.removeprefix("material.").replace("_", " ") for key in changes if key != RATE_FACTOR]
-    return Condition(
-        name, changes, whole_feed, note + (f", with another {' and '.join(others)}" * bool(others))
-    )
+    if others:
+        note += f", with another {others[0]}" if len(others) == 1 else ", with other constants to match"
+    return Condition(name, changes, whole_feed, note)
 
 
 def usual_conditions(

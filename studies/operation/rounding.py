@@ -90,10 +90,10 @@ def _on_grids(problem: Problem, point: Point, centre: Array, best: Array) -> Ite
     idle, fixed = idle_heaters(problem, point, best), problem.low == problem.high
     for finer in _FINER:
         zeros, steps = np.array([s.grid(n, finer) for s, n in zip(problem.settings, centre, strict=True)]).T
-        grid = np.where(fixed, centre, zeros), np.where(idle, np.minimum(steps, _IDLE_STEP), steps)
+        zeros, steps = np.where(fixed, centre, zeros), np.where(idle, np.minimum(steps, _IDLE_STEP), steps)
         terms = point.terms.copy()
         for _ in range(_TRIES):
-            if not (found := _on_a_grid(problem, point, terms, centre, *grid)):
+            if not (found := _on_a_grid(problem, point, terms, centre, zeros, steps)):
                 break
             settings, promised = found
             if not (_is_good(promised, best) or finer >= _FINER[-2]):

@@ -8,6 +8,8 @@ import pytest
 import fluidry
 from fluidry.flowsheets.solving.pool import make_simulator
 from fluidry.flowsheets.solving.result import run_case
+from fluidry.flowsheets.solving.transient import TransientSimulator
+from fluidry.solver import ConvergenceError
 from fluidry.studies.operation.built_plant import build_plant
 from fluidry.studies.operation.conditions import usual_conditions
 from fluidry.studies.operation.operating_table import operate_plant
@@ -170,6 +172,20 @@ def test_a_batch_s_throughput_is_its_charge_over_its_time():
     assert row["feed"] == pytest.approx(case["batch.wet_mass"] / time, rel=1e-6)
     assert row["feed_share"] == pytest.approx(own.summary["drying_time"] / time, rel=0.01)
     assert row["feed_share"] < 0.9 and not broken_afresh(case)
+
+
+def test_a_batch_whose_derivatives_fail_is_searched_by_differences(monkeypatch):
+    exact = fluidry.operate("spouted-batch", conditions="cold day").table.loc["cold day"]
+    run = TransientSimulator.run
+
+    def without_derivatives(self, x, p, directions, *more):
+        if len(directions):
+            raise ConvergenceError("the integration in time failed")
+        return run(self, x, p, directions, *more)
+
+    monkeypatch.setattr(TransientSimulator, "run", without_derivatives)
+    found = fluidry.operate("spouted-batch", conditions="cold day").table.loc["cold day"]
+    assert found["feed"] == pytest.approx(exact["feed"], rel=0.02)
 
 
 def test_ratings_found_in_one_call_serve_the_next_without_a_new_model(plant):
