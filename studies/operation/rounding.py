@@ -90,7 +90,7 @@ def _on_grids(problem: Problem, point: Point, centre: Array, best: Array) -> Ite
     idle, fixed = idle_heaters(problem, point, best), problem.low == problem.high
     for finer in _FINER:
         zeros, steps = np.array([s.grid(n, finer) for s, n in zip(problem.settings, centre, strict=True)]).T
-        zeros, steps = np.where(fixed, centre, zeros), np.where(idle, np.minimum(steps, _IDLE_STEP), steps)
+        zeros, steps = np.where(fixed, centre, zeros), np.minimum(steps, np.where(idle, _IDLE_STEP, np.inf))
         terms = point.terms.copy()
         for _ in range(_TRIES):
             if not (found := _on_a_grid(problem, point, terms, centre, zeros, steps)):
