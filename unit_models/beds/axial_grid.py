@@ -42,7 +42,7 @@ def damped(points: dict[int, Point], decay: Expr) -> dict[int, Point]:
     smoothly into first-order steps between the same points.
     """
     places = {0: 0.0} | {k: point.position for k, point in points.items()}
-    terms, weights = {}, {}
+    terms, weights = {}, dict[int, Expr]()
     for k, point in points.items():
         last = max(point.terms)
         long = float(np.interp(places[point.start], _EARLY, _LONG_ELEMENT))
