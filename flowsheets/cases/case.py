@@ -22,8 +22,8 @@ from fluidry.flowsheets.cases.migration import (
     correction_note,
     from_format_1,
     from_format_2,
-    from_format_3,
     with_its_equipment,
+    with_prices_in_dollars,
 )
 from fluidry.flowsheets.cases.overrides import flatten, overridden, read_value
 from fluidry.flowsheets.cases.plant import NEED_NO_DRYER, Plant
@@ -50,7 +50,7 @@ from fluidry.inputs.unit_systems import MOISTURE_DIFFERENCE
 from fluidry.properties.material_library import bundled_path, library_names
 from fluidry.properties.materials import material_path, read_material
 
-FORMAT = 4
+FORMAT = 3
 RATE_FACTOR = "material.rate_factor"
 IN_BUSHELS = ("feed.dry_flow", "feed.wet_flow", "batch.wet_mass")
 OPTIMIZE_KEYS = ("minimize", "maximize", "vary", "constraints")
@@ -397,7 +397,7 @@ def case_from(
     """From what a file of any format holds."""
     number = table.pop("format", None)
     check_format(number, FORMAT, f"the case {name!r}")
-    table = from_format_3(dict(flatten(table))) if number < 4 else table
+    table = with_prices_in_dollars(dict(flatten(table))) if number < 3 else table
     if number == 1:
         table = overridden(from_format_1(table), overrides or {})
         return Case(with_its_equipment(table, folder), folder, name, encoding, number)

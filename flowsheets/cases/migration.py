@@ -74,8 +74,8 @@ def _unpriced_fuels(written: Mapping[str, Written]) -> list[str]:
     return [] if "costs.heat_per_kwh" in written else [key for key in prices if key not in written]
 
 
-def from_format_3(written: Mapping[str, Written]) -> dict[str, Written]:
-    """A price that was in dollars says so. This serves the earlier formats too.
+def with_prices_in_dollars(written: Mapping[str, Written]) -> dict[str, Written]:
+    """In formats 1 and 2, some prices were in dollars whatever the currency. Now they say so.
 
     A calibrated case keeps its answer, and so the one price that all fuels had.
     """
@@ -201,12 +201,7 @@ def _price_corrections(written: Mapping[str, Written]) -> Iterator[str]:
 def _note_on_prices(written: Mapping[str, Written], number: int) -> str:
     if not (reasons := "; ".join(_price_corrections(written))):
         return ""
-    note = f"this case is of format {number}, and its costs have been corrected since version 0.3: {reasons}"
-    if number < 3:  # it would lose its other migrations with its format
-        return note
-    dollars = [key for key in _IN_DOLLARS if str(written.get(key)).endswith(DOLLARS)]
-    keep = f", and write {DOLLARS} after the price in {' and '.join(dollars)}" if dollars else ""
-    return f"{note}. To end this note, set format = 4 in it{keep}"
+    return f"this case is of format {number}, and its costs have been corrected since then: {reasons}"
 
 
 def correction_note(
@@ -219,5 +214,5 @@ def correction_note(
     physics = _note_of_format_1(written, folder, number) or (
         _note_of_format_2(written, material) if number == 2 else ""
     )
-    prices = _note_on_prices(written, number) if number < 4 else ""
+    prices = _note_on_prices(written, number) if number < 3 else ""
     return f"{physics}. Also, {prices}" if physics and prices else physics or prices

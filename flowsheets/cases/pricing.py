@@ -13,6 +13,7 @@ from fluidry.flowsheets.core.prices import FUEL_PRICE, HEAT_PRICE, PriceKey
 from fluidry.flowsheets.core.section import Section
 from fluidry.flowsheets.key_table import split_section
 from fluidry.inputs.errors import InputError
+from fluidry.inputs.messages import Message
 from fluidry.inputs.quantities import NUMBER
 from fluidry.inputs.quotes import HEAT, MASS, Quote, read_quote
 from fluidry.properties.fuels import SOLD, steam_latent_heat
@@ -34,7 +35,7 @@ def settle_prices(plant: Plant, written: Mapping[str, Written]) -> dict[str, Quo
         try:
             plant.set(address, quote.number / sold.mass(quote))
         except InputError as error:
-            raise fault(address, f"= {written[address]!r}: {error}") from None
+            raise fault(address, Message("= {}: {}", repr(written[address]), error)) from None
         if HEAT_PRICE not in written:
             quotes[address] = quote
     return quotes
@@ -80,7 +81,7 @@ def priced_by_mass(plant: Plant, given: Mapping[str, Written]) -> dict[str, Writ
         try:
             return "".join(_pieces_by_mass(plant.section_of(name), spec, given))
         except InputError as error:
-            raise fault(name, f"= {spec!r}: {error}") from None
+            raise fault(name, Message("= {}: {}", repr(spec), error)) from None
 
     return {
         name: converted(name, spec) if split_section(name)[1] == FUEL_PRICE and name in plant.keys else spec

@@ -194,19 +194,19 @@ def test_a_comparison_tells_a_price_in_dollars_from_the_same_number_in_rupees():
 def test_a_file_that_gave_prices_in_dollars_keeps_their_meaning(tmp_path):
     given = {"tempering.time": "5 min", "costs.elevator": 10000, "costs.stage_of_one_m2": 9e5}
     case, old = fluidry.load_case(PLANT, given), tmp_path / "old.toml"
-    old.write_text(case.to_toml().replace("format = 4", "format = 3"))
+    old.write_text(case.to_toml().replace("format = 3", "format = 2"))
     dollars, opened = summary_of(case), fluidry.load_case(old, {"costs.dollar": 83})
     (tmp_path / "new.toml").write_text(opened.to_toml())
     for rupees in (summary_of(opened), summary_of(tmp_path / "new.toml")):
         assert rupees["bin_cost"] == pytest.approx(83 * dollars["bin_cost"])
         assert rupees["vessel_cost"] == pytest.approx(dollars["vessel_cost"])
-    assert opened.cautions["corrected"].endswith("write USD after the price in costs.elevator")
-    assert "corrected" not in fluidry.load_case(old).cautions
+    assert "costs.dollar now also converts" in opened.cautions["corrected"]
+    assert "costs" not in fluidry.load_case(old).cautions["corrected"]
 
 
 def test_an_older_file_is_told_that_its_fuel_has_its_own_price(tmp_path):
     old = tmp_path / "old.toml"
     text = fluidry.load_case(heated("rice-husk"), {"costs.hours_per_year": 1000}).to_toml()
-    old.write_text(text.replace("format = 4", "format = 3"))
+    old.write_text(text.replace("format = 3", "format = 2"))
     assert "now has its own assumed price" in fluidry.load_case(old).cautions["corrected"]
-    assert "corrected" not in fluidry.load_case(old, {"costs.heat_per_kwh": 0.01}).cautions
+    assert "price" not in fluidry.load_case(old, {"costs.heat_per_kwh": 0.01}).cautions["corrected"]

@@ -57,7 +57,7 @@ def test_totals(sunny):
         sums["solar_heat"] / (sums["solar_heat"] + sums["heat_input"])
     )
     assert totals["energy_cost"] == pytest.approx(
-        3e-3 * (0.012 * sums["bought_heat"] + 0.15 * sums["electric_power"])
+        seconds * 40e-3 * sums["fuel_flow"] + 3e-3 * 0.15 * sums["electric_power"]  # husk at 40 a tonne
     )
     assert totals["capital_charge"] == pytest.approx(0.2 * runs["capital_cost"].max() * 12 / 2000)
     assert 0 < totals["hours_off_target"] == 3 * (runs["product_moisture"] > 0.265).sum() < 12
