@@ -86,15 +86,13 @@ class WetSolidsData(PhysicalParameterBlock):
         self.shell_of = {f"shell_{shell}_excess": shell for shell in list(self.shells)[:-1]}
         for name in self.shell_of:
             self.add_component(name, Component())
-        for name, entry in self.material.entries.items():
+        # In one order, whatever that of its file, so that cases of one structure have the same parameters.
+        given = {name: entry.value for name, entry in self.material.entries.items()}
+        for name, number in sorted(({"rate_factor": 1.0} | given).items()):
             key = MATERIAL_KEYS[name]
             if key.numeric:
                 units = _UNITS.get(key.kind, u.dimensionless)
-                self.add_component(
-                    name, Param(initialize=entry.value, mutable=True, units=units, doc=key.doc)
-                )
-        if "rate_factor" not in self.material.entries:
-            self.rate_factor = Param(initialize=1.0, mutable=True, doc=MATERIAL_KEYS["rate_factor"].doc)
+                self.add_component(name, Param(initialize=number, mutable=True, units=units, doc=key.doc))
         self._add_sizes()
         spans = {
             (name, end): kelvin

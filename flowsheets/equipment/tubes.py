@@ -59,7 +59,9 @@ class Tubes(BedPart):
             phrase="tube diameter",
         ),
         _DUTY: rating_key("W", "The most heat that their source gives", 1e10, "tubes' rated duty", _FITTED),
-        "costs.tubes_per_m2": price("Assumed installed price of tubes in a bed", 800, "price of a m2 of tubes"),
+        "costs.tubes_per_m2": price(
+            "Assumed installed price of tubes in a bed", 800, "price of a m2 of tubes"
+        ),
     }
     capital = {"tube_cost": ResultKey("", "Of the tubes in the beds", "cost of tubes")}
     stage_results = {
