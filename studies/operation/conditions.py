@@ -11,7 +11,7 @@ from fluidry.flowsheets.core.keys import Written
 from fluidry.flowsheets.solving.band import OtherLots, library_lots
 from fluidry.flowsheets.solving.result import run_case
 from fluidry.flowsheets.solving.steady import Lot
-from fluidry.inputs.messages import Message, Quantity
+from fluidry.inputs.messages import Message, Quantity, compared
 from fluidry.properties import psychrometrics
 from fluidry.solver import vectorize
 from fluidry.studies.operation.targets import feed_key, stated_target
@@ -22,6 +22,8 @@ _ABOVE_FREEZING = 275.15  # K
 _HIGHEST_DEW_POINT = 301.15  # K. Few places see a higher one for long
 _DAMPER, _DAMPEST = 0.3, 0.9  # of relative humidity
 _OF_THE_REMOVAL = 0.25
+_SETTLES = "material.equilibrium_moisture"
+_NEARLY = 0.7  # the slow lot settles at most at this share of the target
 
 _saturation = vectorize(psychrometrics.condensation_pressure)
 _relative_humidity = vectorize(psychrometrics.relative_humidity)
@@ -99,7 +101,7 @@ def _feeds(case: Case, target: float) -> list[Condition]:
     ]
 
 
-def _lot(name: str, case: Case, lot: Lot, whole_feed: bool) -> Condition:
+def _lot(name: str, case: Case, lot: Lot, target: float, whole_feed: bool) -> Condition:
     changes = {f"material.{key}": float(number) for key, number in lot.items()}
     if "material.diffusivity" in changes:  # as a factor, it leaves the diffusivity its known range
         factor = changes.pop("material.diffusivity") / case["material.diffusivity"]
@@ -108,6 +110,12 @@ def _lot(name: str, case: Case, lot: Lot, whole_feed: bool) -> Condition:
     ratio = changes.get(RATE_FACTOR, case[RATE_FACTOR]) / case[RATE_FACTOR]
     note = f"dries {max(ratio, 1 / ratio):.2g} times {'faster' if ratio > 1 else 'slower'}"
     others = [key.removeprefix("material.").replace("_", " ") for key in changes if key != RATE_FACTOR]
+    if (wettest := changes.get(_SETTLES, 0)) > _NEARLY * target and case[_SETTLES] < target:
+        changes[_SETTLES] = max(_NEARLY * target, case[_SETTLES])  # or else there would be no setting to give
+        text = "{}, and settles at {}. A lot may settle as wet as {}, and none dries below that"
+        return Condition(
+            name, changes, whole_feed, Message(text, note, *compared(changes[_SETTLES], wettest, "db", 2))
+        )
     if others:
         note += f", with another {others[0]}" if len(others) == 1 else ", with other constants to match"
     return Condition(name, changes, whole_feed, note)
@@ -127,7 +135,7 @@ def usual_conditions(
     return [
         *_days(case),
         *_feeds(case, target),
-        _lot("slow lot", case, lots.slow, False),
-        _lot("fast lot", case, lots.fast, True),
+        _lot("slow lot", case, lots.slow, target, False),
+        _lot("fast lot", case, lots.fast, target, True),
         Condition("half feed", {amount: case[amount] / 2}, note=half),
     ]

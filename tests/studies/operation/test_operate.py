@@ -156,9 +156,11 @@ def test_a_spec_gives_the_target_and_a_partly_rated_fan_has_no_other_limit(plant
 
 
 def test_a_line_sets_its_tubes_and_a_lot_that_settles_too_wet_is_refused():
-    found = fluidry.operate("salt-dryer", conditions=["wetter feed", "slow lot"])
-    assert found.table["status"].tolist() == ["solved", "infeasible"]
-    assert "wetter than" in found.table.loc["slow lot", "reason"]
+    damp = {"material.equilibrium_moisture": "0.12 % db"}
+    found = fluidry.operate("salt-dryer", conditions={"wetter feed": None, "slow lot": None, "damp": damp})
+    assert found.table["status"].tolist() == ["solved", "solved", "infeasible"]
+    assert "may settle as wet as 0.12 % db" in found.table.loc["slow lot", "note"]
+    assert "wetter than" in found.table.loc["damp", "reason"]
     assert "drying.dryer.tubes.temperature" in found.settings and not broken_afresh(
         found.cases["wetter feed"]
     )
