@@ -1,6 +1,7 @@
 """`size`, and how a design for a duty is shown."""
 
 import math
+import textwrap
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,8 +11,10 @@ import pandas as pd
 from fluidry.api.base import View
 from fluidry.api.blocks import Block, Group, Line
 from fluidry.api.datasheet import datasheet, notes, sections
+from fluidry.api.operation import Operation
 from fluidry.api.public import public
 from fluidry.api.run import RunResult
+from fluidry.api.specification import specification, specification_sheet
 from fluidry.api.tables import duty_line, grid, sheet, value_sheet
 from fluidry.inputs.quantities import basis_written, show
 from fluidry.studies.sizing import selection
@@ -20,6 +23,7 @@ if TYPE_CHECKING:
     from fluidry.plots.common import Figure
 
 _TERMINAL_WIDTH = 100
+_OF_OPERATION = ("operation", "ratings")
 
 
 class Sizing(View, selection.Sizing):
@@ -27,9 +31,10 @@ class Sizing(View, selection.Sizing):
 
     SUFFIXES = (*View.SUFFIXES, ".toml")
     result: RunResult
+    operation: Operation
 
-    def __init__(self, result: RunResult, **fields: object) -> None:
-        vars(self).update(fields, result=RunResult(**vars(result)))
+    def __init__(self, result: RunResult, operation: Operation, **fields: object) -> None:
+        vars(self).update(fields, result=RunResult(**vars(result)), operation=Operation(**vars(operation)))
 
     @property
     def moisture_basis(self) -> str:
@@ -47,11 +52,15 @@ class Sizing(View, selection.Sizing):
             ]
         if trust.posterior:
             return [
-                Line(f"It would take {slow} of the slowest lot that agrees with the calibration,"),
+                Line(
+                    f"Within its limits, it takes {slow} of the slowest lot that agrees with the calibration,"
+                ),
                 Line(f"and {fast} of the fastest."),
             ]
         return [
-            Line(f"It would take {slow} of a lot that dries {trust.value:.3g} times more slowly,"),
+            Line(
+                f"Within its limits, it takes {slow} of a lot that dries {trust.value:.3g} times more slowly,"
+            ),
             Line(f"and {fast} of one as much faster. Calibrate on your own material to narrow that."),
         ]
 
@@ -63,11 +72,12 @@ class Sizing(View, selection.Sizing):
         return [
             Line(f"Design for {self.case.title}", "title"),
             duty_line(self.case),
-            Line(f"The cheapest found is {self.layout}."),
+            Line(textwrap.fill(f"The cheapest found is {self.layout}.", _TERMINAL_WIDTH)),
             *self._capacity(),
             *sections(self.result),
             Line(""),
             *notes(self.result),
+            *specification(self.result, self.operation),
             self._layouts(),
             *([Line("")] if self.warnings else []),
             *(Line(warning, "warning") for warning in self.warnings),
@@ -79,13 +89,20 @@ class Sizing(View, selection.Sizing):
 
     def opening(self) -> list[Block]:
         about = Group("notes", self._capacity())
-        return [self.blocks()[0], *datasheet(self.result, [about], self.warnings), self._layouts()]
+        return [
+            self.blocks()[0],
+            *datasheet(self.result, [about], self.warnings, self.operation),
+            self._layouts(),
+        ]
 
     def details(self) -> list[Block]:
         return self.result.details()
 
     def _sheets(self) -> dict[str, pd.DataFrame]:
-        return {"designs": sheet(self.designs), "design": value_sheet(self.inputs)} | self.result.sheets()
+        own = {"designs": sheet(self.designs), "design": value_sheet(self.inputs)}
+        running = {name: table for name, table in self.operation.sheets().items() if name in _OF_OPERATION}
+        quoted = {"datasheet": specification_sheet(self.result, self.operation)}
+        return own | self.result.sheets() | quoted | running
 
     def _content(self, path: Path) -> str | bytes:
         is_case = path.suffix.lower() == ".toml"
@@ -96,7 +113,7 @@ class Sizing(View, selection.Sizing):
             return self.result.plot_flowsheet()
 
     def _figures(self) -> "dict[str, Figure]":
-        return self.result.figures()
+        return self.result.figures() | self.operation.figures()
 
 
 size = public(selection.size, Sizing)

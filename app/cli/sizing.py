@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from fluidry.cli.operation import named_conditions
 from fluidry.cli.options import TABLES, loading, overrides, presents, progress_bar
 
 if TYPE_CHECKING:
@@ -28,10 +29,18 @@ if TYPE_CHECKING:
 @click.option(
     "--set", "settings", multiple=True, metavar="KEY=VALUE", help="Fix a case key that you know. Repeatable."
 )
+@click.option(
+    "--condition",
+    "conditions",
+    multiple=True,
+    metavar="'NAME: KEY=VALUE, ...'",
+    help="One that it must hold under, as operate takes them. The usual ones if none is given. Repeatable.",
+)
 @presents((*TABLES, ".toml"))
-def size(settings: Sequence[str], **duty: Any) -> "View":
-    """Design the cheapest dryer for a duty. -o FILE.toml saves it as a case."""
+def size(settings: Sequence[str], conditions: Sequence[str], **duty: Any) -> "View":
+    """Design the cheapest plant that meets a duty all year. -o FILE.toml saves it as a case."""
+    asked = named_conditions(conditions) or None
     with loading():
         from fluidry.api.sizing import size as study
     with progress_bar() as progress:
-        return study(**duty, overrides=overrides(settings), progress=progress)
+        return study(**duty, conditions=asked, overrides=overrides(settings), progress=progress)

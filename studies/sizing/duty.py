@@ -1,7 +1,7 @@
 """A duty as an engineer states it, and the limits and margins that any design for it must keep."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,20 +19,16 @@ from fluidry.inputs.messages import Message, Option, Quantity, compared
 from fluidry.inputs.quantities import show
 from fluidry.properties import psychrometrics
 from fluidry.properties.grain_quality import wet_basis
+from fluidry.studies.operation.conditions import DESIGN, Condition
+from fluidry.studies.operation.operating_table import Conditions, chosen_conditions, read_conditions
 
 #: The hottest that grain may get, for each use. They are the usual limits, unchecked.
 USES = {"seed": "43 degC", "food": "60 degC", "feed": "82 degC"}
-#: A builder's margins, and what every plant has. All are assumed.
-MARGINS = {
-    "limits.fluidization_number": 1.5,
-    "limits.exhaust_humidity": "75 %",  # about 5 K above the dew point
-    "limits.bed_depth": "0.3 m",
-    "air.duct_pressure_drop": "1200 Pa",
-}
-_DUCTS_ALONE = "500 Pa"  # assumed, where a cyclone works out its own drop
 _GERMINATION_LOST = 0.02  # assumed
 _LEAST_SPREAD, _SPREAD_OF_REMOVAL = 0.02, 0.2  # assumed
-_WARMEST_IN_STORE = 10  # K above the ambient, assumed
+_WARMEST_IN_STORE = "10 K"  # above the ambient, assumed
+_STORAGE_USED = "50 %"  # assumed: the rest is left for the store
+_NEARLY_SAFE = 0.02  # assumed: the trade stores grain this much wetter, on wet basis, than is safe for long
 _ABOUT_THE_DUTY = ("ambient.", "feed.", "material.", "limits.")
 _STATED = (
     "feed.material",
@@ -64,6 +60,10 @@ class Duty:
     def points(self) -> float:
         return float(wet_basis(self.probe["feed.moisture"]) - wet_basis(self.target))
 
+    @property
+    def needs_cooling(self) -> bool:
+        return "limits.product_temperature" in self.probe or "limits.above_ambient" in self.probe
+
 
 def _is_a_charge(feed: str) -> bool:
     """A mass rather than a flow. Bushels are tried as kg, since only the kind matters."""
@@ -91,6 +91,12 @@ def _equilibrium(case: Case, temperature: float) -> float:
     )
 
 
+def is_for_the_store(case: Case, target: float) -> bool:
+    """Grain that is dry enough to keep, or nearly so, goes to no other dryer."""
+    safe = case.material.moisture_at(SAFE_ACTIVITY, case["ambient.temperature"])
+    return bool(wet_basis(target) <= wet_basis(safe) + _NEARLY_SAFE)
+
+
 def _quality_limits(case: Case, use: str, target: float) -> dict[str, str]:
     steady, gentle = not case.is_transient, use != "feed"
     limits = {"limits.grain_temperature": USES[use]}
@@ -102,11 +108,12 @@ def _quality_limits(case: Case, use: str, target: float) -> dict[str, str]:
         limits["limits.moisture_per_pass"] = show(case["material.safe_pass"], "points")
     if gentle and steady and GLASS.holds(case.plant.whole):
         limits["limits.untempered_cooling"] = show(UNTEMPERED_COOLING, "points")
-    if steady:
-        spread = max(_LEAST_SPREAD, _SPREAD_OF_REMOVAL * (case["feed.moisture"] - target))
-        limits["limits.moisture_spread"] = show(spread, "db", 2)
-    if steady and target <= case.material.moisture_at(SAFE_ACTIVITY, case["ambient.temperature"]):
-        limits["limits.product_temperature"] = show(case["ambient.temperature"] + _WARMEST_IN_STORE, "K")
+    if any(key.startswith("material.storage_") for key in case.values):
+        limits["limits.storage_time_used"] = _STORAGE_USED
+    spread = max(_LEAST_SPREAD, _SPREAD_OF_REMOVAL * (case["feed.moisture"] - target))
+    limits["limits.moisture_spread"] = show(spread, "db", 2)
+    if steady and is_for_the_store(case, target) and "limits.product_temperature" not in case:
+        limits["limits.above_ambient"] = _WARMEST_IN_STORE
     return limits
 
 
@@ -123,7 +130,9 @@ def read_duty(
     fixed = dict(flatten(overrides or {}))
     for key in fixed:
         if key == LINE or (key not in CASE_KEYS and split_section(key)[1] in CASE_KEYS):
-            raise InputError(f"{key}: size designs one dryer. Use optimize for the sizes of a line")
+            raise InputError(
+                f"{key}: size lays out its own sections. Use optimize for the sizes of your own line"
+            )
         if not may_be_fixed(key):
             raise InputError(f"{key} cannot be set here: the duty says what is fed, and how dry it must get")
     wanted = key_of("feed.moisture").read(Option("target", "--to", label="Target moisture"), target)
@@ -141,37 +150,55 @@ def read_duty(
         table | {"dryer.diameter": "1 m", "feed.material": "sand"}, {"feed.material": material} | about
     )
     title = f"{feed} of {probe.material.name} from {moisture} to {target}"
-    table = {"title": title, "feed.material": probe.written["feed.material"]} | table | MARGINS
+    table = {"title": title, "feed.material": probe.written["feed.material"]} | table
     if probe.material.diffusive:
         table |= {"title": f"{title}, for {use}"} | _quality_limits(probe, use, wanted)
-    if any(key.startswith("cyclone.") for key in fixed):
-        table["air.duct_pressure_drop"] = _DUCTS_ALONE
-    # Holes that hold the grain when the fan stops.
-    table["dryer.distributor.orifice_diameter"] = (
-        f"{min(2, max(0.5, int(1200 * probe['material.diameter']) / 2)):g} mm"
-    )
     return Duty(table, fixed, use, wanted, load_case(table | {"dryer.diameter": "1 m"}, about))
 
 
-def check_possible(duty: Duty) -> None:
-    """Refuses what no dryer of any size could do."""
-    case = duty.probe
-    if duty.batch and duty.points > (most := case.values.get("limits.moisture_per_pass", 1)):
+def _as_numbers(condition: Condition, probe: Case) -> Condition:
+    """A user's own, with the changes that any layout's case can take."""
+    case, tables = condition.on(probe), ("ambient.", "feed.", "material.")
+    written = dict(flatten(condition.written))
+    if case.structure() != probe.structure() or not all(key.startswith(tables) for key in written):
         text = (
-            "a batch is one pass, and {} is over limits.moisture_per_pass, {}. Dry it in several, with rests "
-            "between"
+            "{} {}: a design's conditions can change the numbers of the ambient, the feed and the material, "
+            "by the keys that the duty has. Put any other to operate"
         )
-        raise NoSolutionError(Message(text, *compared(duty.points, most, "points", 4)))
-    if "material.equilibrium_moisture" in case:
-        if duty.target <= (least := case["material.equilibrium_moisture"]):
-            text = "{} is not above material.equilibrium_moisture, {}"
-            raise NoSolutionError(Message(text, *compared(duty.target, least, "db", 4)))
-    elif not any(key.startswith("dehumidifier") for key in duty.fixed):
-        for key in ("limits.grain_temperature", "material.max_temperature"):
-            if key in case and duty.target <= (least := _equilibrium(case, case[key])):
-                text = (
-                    "no dryer reaches {} within {key}. At {hottest} in this ambient's "
-                    "humidity, the equilibrium moisture is {}"
+        raise InputError(Message(text, Option("conditions", "--condition"), repr(condition.name)))
+    changes = {key: number for key, number in case.values.items() if number != probe[key]}
+    return replace(condition, changes=changes, written={})
+
+
+def conditions_of(duty: Duty, asked: Conditions | None) -> list[Condition]:
+    """The design day, and then the others."""
+    chosen = chosen_conditions(duty.probe, duty.target, read_conditions(asked), [])
+    others = (_as_numbers(c, duty.probe) if c.written else c for c in chosen if c.name != DESIGN)
+    return [*chosen_conditions(duty.probe, duty.target, [DESIGN], []), *others]
+
+
+def _check_equilibrium(case: Case, target: float, day: str) -> None:
+    for key in ("limits.grain_temperature", "material.max_temperature"):
+        if key in case and target <= (least := _equilibrium(case, case[key])):
+            text = (
+                "no dryer reaches {} within {key}. At {hottest} in the humidity of {day}, the equilibrium "
+                "moisture is {}"
+            )
+            moistures, hottest = compared(target, least, "db", 4), Quantity(case[key], "K")
+            raise NoSolutionError(Message(text, *moistures, key=key, hottest=hottest, day=day))
+
+
+def check_possible(duty: Duty, conditions: Sequence[Condition] = ()) -> None:
+    """Refuses what no dryer of any size could do, on the design day or under one of the conditions."""
+    days = {"this ambient": duty.probe} | {
+        f"the condition {c.name!r}": duty.probe.with_numbers(c.changes) for c in conditions
+    }
+    for day, case in days.items():
+        if "material.equilibrium_moisture" in case:
+            if duty.target <= (least := case["material.equilibrium_moisture"]):
+                text = "{} is not above material.equilibrium_moisture, {}" + (
+                    "" if case is duty.probe else ", in {day}"
                 )
-                moistures = compared(duty.target, least, "db", 4)
-                raise NoSolutionError(Message(text, *moistures, key=key, hottest=Quantity(case[key], "K")))
+                raise NoSolutionError(Message(text, *compared(duty.target, least, "db", 4), day=day))
+        elif not any(key.startswith("dehumidifier") for key in duty.fixed):
+            _check_equilibrium(case, duty.target, day)

@@ -1,29 +1,48 @@
-"""From an optimum to the nearest design in round numbers that still meets every limit."""
+"""From an optimum to sizes and ratings that a maker would build."""
 
-import itertools
 import math
-from collections.abc import Mapping
-from functools import cache
-
-import numpy as np
 
 from fluidry.flowsheets.cases.addresses import key_of
-from fluidry.flowsheets.core.keys import split_index
 from fluidry.inputs.quantities import from_si, readable_unit, to_si
-from fluidry.studies.optimization.design_problem import Candidate, DesignProblem
-from fluidry.studies.optimization.trust_region import ON_THE_LIMIT, descend
-from fluidry.studies.sizing.layouts import STEPS
+from fluidry.studies.sizing.layouts import own_name
 
-_SIZES = ("dryer.diameter", "dryer.length", "dryer.width")
-#: Further steps to try, down and up. These win back what rounding the others loses.
-_FURTHER = {"recycle.fraction": (3, 0), "air.temperature": (2, 0)}
-_FINER = (1, 5, 100)
-#: The value of each key, and the objective.
-Rounded = tuple[dict[str, float], float]
-
-
-def _is_a_size(key: str) -> bool:
-    return split_index(key)[0] in _SIZES
+#: For the keys that are rounded to the nearest step, in the units that an engineer reads.
+_STEPS = {"dryer.downcomer_height": 0.01, "dryer.depth": 0.01, "recovery.effectiveness": 5}
+#: In kW, as makers of IEC motors list them.
+_MOTORS = (
+    0.18,
+    0.25,
+    0.37,
+    0.55,
+    0.75,
+    1.1,
+    1.5,
+    2.2,
+    3,
+    4,
+    5.5,
+    7.5,
+    11,
+    15,
+    18.5,
+    22,
+    30,
+    37,
+    45,
+    55,
+    75,
+    90,
+    110,
+    132,
+    160,
+    200,
+    250,
+    315,
+    355,
+    400,
+)
+_REST = 300  # s
+_SLACK = 1e-3  # of a step, so that a size on its bound stays there
 
 
 def _unit(key: str) -> tuple[str, str]:
@@ -31,53 +50,39 @@ def _unit(key: str) -> tuple[str, str]:
 
 
 def as_written(key: str, number: float) -> str:
-    return f"{from_si(number, *_unit(key)):.10g} {_unit(key)[0]}"
+    return f"{from_si(number, *_unit(key)):.10g} {_unit(key)[0]}".strip()
 
 
-def _neighbours(key: str, number: float, finer: int) -> list[float]:
-    """The round values around it, in rising order."""
+def _step(shown: float) -> float:
+    """Two figures, and half a step more where the first is a 1 or a 2."""
+    decade = 10.0 ** math.floor(math.log10(shown))
+    return decade / (20 if shown < 3 * decade else 10)
+
+
+def round_up(key: str, number: float) -> float:
     shown = from_si(number, *_unit(key))
-    step = STEPS.get(split_index(key)[0]) or (0.05 if shown < 1 else 0.1 if shown < 5 else 0.5)
-    step /= finer * (5 if key == "air.velocity" and shown < 0.5 else 1)
-    below, above = _FURTHER.get(key, (0, 0))
-    counts = range(
-        max(math.floor(shown / step + 1e-3) - below, 0), math.ceil(shown / step - 1e-3) + above + 1
+    step = _step(shown) if shown > 0 else 1
+    return float(to_si(math.ceil(shown / step - _SLACK) * step, *_unit(key)))
+
+
+def round_down(key: str, number: float) -> float:
+    shown = from_si(number, *_unit(key))
+    return float(to_si(math.floor(shown / _step(shown) + _SLACK) * _step(shown), *_unit(key)))
+
+
+def rounded(key: str, number: float, finely: bool = False) -> float:
+    """A bed or a rest is rounded up, so that it still does its work."""
+    if finely:
+        return float(to_si(float(f"{from_si(number, *_unit(key)):.4g}"), *_unit(key)))
+    if own_name(key) == "tempering.time":
+        return _REST * math.ceil(number / _REST - _SLACK)
+    if step := _STEPS.get(own_name(key)):
+        return float(to_si(round(from_si(number, *_unit(key)) / step) * step, *_unit(key)))
+    return round_up(key, number)
+
+
+def next_motor(power: float) -> float:
+    """The smallest usual motor that gives this many W."""
+    return next(
+        (1000.0 * size for size in _MOTORS if 1000 * size >= power), round_up("fan.rated_power", power)
     )
-    return [float(to_si(count * step, *_unit(key))) for count in counts if count or key == "recycle.fraction"]
-
-
-def _with_sizes(
-    problem: DesignProblem, best: Candidate, sizes: Mapping[str, float]
-) -> tuple[DesignProblem, Candidate]:
-    box = {
-        key: (sizes.get(key, low), sizes.get(key, high))
-        for key, low, high in zip(problem.keys, problem.low, problem.high, strict=True)
-    }
-    fixed = problem.within(box)
-    start = fixed.scale_to(fixed.shares(problem.numbers(best.shares))[None])[0]
-    return fixed, descend(fixed, start)
-
-
-def _round_settings(problem: DesignProblem, values: Mapping[str, float], finer: int) -> Rounded | None:
-    choices = [[n] if _is_a_size(key) else _neighbours(key, n, finer) for key, n in values.items()]
-    box = problem.within({key: (min(c), max(c)) for key, c in zip(values, choices, strict=True)})
-    tried = box.scale_to(box.shares(np.array(list(itertools.product(*choices)))))
-    chosen = min((c for c in tried if c.violation <= ON_THE_LIMIT), key=lambda c: c.objective, default=None)
-    return None if chosen is None else (box.inputs(chosen), chosen.objective)
-
-
-def rounded(problem: DesignProblem, best: Candidate) -> Rounded:
-    """Sizes are rounded first, and the settings then adjust to them. Steps get finer only if they must."""
-    found = problem.inputs(best)
-
-    @cache
-    def with_sizes(finer: int, side: int) -> dict[str, float] | None:
-        sizes = {key: _neighbours(key, n, finer)[side] for key, n in found.items() if _is_a_size(key)}
-        fixed, adjusted = _with_sizes(problem, best, sizes)
-        return fixed.inputs(adjusted) if adjusted.violation <= ON_THE_LIMIT else None
-
-    for fine, finer, side in itertools.product(_FINER, _FINER[:2], (-1, 0)):
-        values = with_sizes(finer, side) if finer <= fine else None
-        if values and (design := _round_settings(problem, values, fine)):
-            return design
-    return found, best.objective
