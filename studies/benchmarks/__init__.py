@@ -16,9 +16,8 @@ from fluidry.studies.benchmarks import browser
 from fluidry.studies.benchmarks.any_model import model_sweep
 from fluidry.studies.benchmarks.band_coverage import LOTS, calibration_study, coverage, coverage_checks
 from fluidry.studies.benchmarks.batch_speed import batch_sweeps
-from fluidry.studies.benchmarks.clock import one_run
 from fluidry.studies.benchmarks.convergence import UNPHYSICAL, convergence_study
-from fluidry.studies.benchmarks.duties import DESIGNED, REFUSED, WRONG, duty_study
+from fluidry.studies.benchmarks.duties import DESIGNED, REFUSED, WRONG, duty_study, must_be_refused
 from fluidry.studies.benchmarks.slider import slider
 from fluidry.studies.benchmarks.speed import TIMINGS
 from fluidry.studies.benchmarks.speed import pounce as pounce
@@ -45,14 +44,34 @@ def _convergence(study: pd.DataFrame) -> list[Check]:
 
 def _sizing(study: pd.DataFrame) -> list[Check]:
     counts = study["status"].value_counts().reindex([DESIGNED, REFUSED, WRONG], fill_value=0)
+    run, impossible = study["run_seconds"].median(), study.index.map(must_be_refused).to_numpy(dtype=bool)
+    refused = study["status"] == REFUSED
     return [
-        Check("Duties designed, whose saved case meets the duty and its limits", counts[DESIGNED]),
-        Check("Refused, with the limit in the way", counts[REFUSED]),
+        Check("Duties designed, whose saved case holds under every usual condition", counts[DESIGNED]),
+        Check(
+            "Duties that must be refused, and were",
+            (refused & impossible).sum(),
+            impossible.sum(),
+            at_least=True,
+        ),
+        Check("Others refused, with the limit in the way", (refused & ~impossible).sum()),
         Check("Any other outcome", counts[WRONG], 0),
         Check(
             "The median fluidry size, against fluidry run design",
-            study["seconds"].median() / one_run("design"),
+            study["seconds"].median() / run,
             12,
+            "times",
+        ),
+        Check(
+            "The median fluidry operate, against the same",
+            study["operate_seconds"].median() / run,
+            4,
+            "times",
+        ),
+        Check(
+            "The median fluidry operate, against a run of its own case",
+            (study["operate_seconds"] / study["own_run_seconds"]).median(),
+            4,
             "times",
         ),
     ]
