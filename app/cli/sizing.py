@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from fluidry.cli.operation import named_conditions
-from fluidry.cli.options import TABLES, loading, overrides, presents, progress_bar
+from fluidry.cli.options import TABLES, loading, overrides, pairs, presents, progress_bar
+from fluidry.cli.weather import weather_options
 
 if TYPE_CHECKING:
     from fluidry.api.base import View
@@ -36,11 +37,21 @@ if TYPE_CHECKING:
     metavar="'NAME: KEY=VALUE, ...'",
     help="One that it must hold under, as operate takes them. The usual ones if none is given. Repeatable.",
 )
+@click.option(
+    "--weather", metavar="FILE", help="Take the design day and the extreme days from a weather file."
+)
+@weather_options
 @presents((*TABLES, ".toml"))
-def size(settings: Sequence[str], conditions: Sequence[str], **duty: Any) -> "View":
+def size(settings: Sequence[str], conditions: Sequence[str], columns: Sequence[str], **duty: Any) -> "View":
     """Design the cheapest plant that meets a duty all year. -o FILE.toml saves it as a case."""
     asked = named_conditions(conditions) or None
     with loading():
         from fluidry.api.sizing import size as study
     with progress_bar() as progress:
-        return study(**duty, conditions=asked, overrides=overrides(settings), progress=progress)
+        return study(
+            **duty,
+            conditions=asked,
+            columns=pairs(columns, "--column"),
+            overrides=overrides(settings),
+            progress=progress,
+        )

@@ -14,19 +14,15 @@ from fluidry.flowsheets.core.keys import Written, split_index
 from fluidry.inputs.errors import InputError, unknown
 from fluidry.inputs.json_types import plain
 from fluidry.inputs.messages import Message, Option, as_given
-from fluidry.inputs.tables.options import COLUMNS
 from fluidry.inputs.tables.reader import TableLike
 from fluidry.studies.operation.built_dryer import Sizes
 from fluidry.studies.operation.built_plant import BuiltPlant, build_plant, result_names
 from fluidry.studies.operation.conditions import COLD_DAY, HUMID_DAY, Condition, usual_conditions
 from fluidry.studies.operation.rows import Operator, Row
 from fluidry.studies.operation.settings import Ranges, Setting, settings_of, with_items
-from fluidry.studies.operation.weather_days import telling_days
+from fluidry.studies.operation.weather_days import WeatherOptions, days_of
 from fluidry.studies.sweeps.parametric import Progress
-from fluidry.studies.weather.files import read_weather
-from fluidry.studies.weather.operating_times import Times, read_hours, read_months
-from fluidry.studies.weather.site import site_given
-from fluidry.studies.weather.sunlight import Collector
+from fluidry.studies.weather.operating_times import Times
 
 #: Names with their keys, or a list of names and `Condition`s. A name without keys is that of a usual one.
 Conditions = Mapping[str, Mapping[str, Written] | None] | Sequence[str | Condition] | str
@@ -279,27 +275,26 @@ def operate(
     """
     loaded, asked = load_case(case, overrides), read_conditions(conditions)
     wanted = None if target is None else key_of("limits.product_moisture").read(Option("target"), target)
-    site = {"latitude": latitude, "longitude": longitude, "altitude": altitude, "utc_offset": utc_offset}
-    days, read = [], None
-    if weather is None:
-        others = {"months": months, "hours": hours, "tilt": tilt, "azimuth": azimuth, "stamps": stamps}
-        others |= {"sheet": sheet, "encoding": encoding, "decimal": decimal}
-        stray = [Option(name) for name, given in (site | others).items() if given is not None]
-        for option in [*stray, *([COLUMNS] if columns else [])]:
-            raise InputError(
-                Message("{} is about a weather file, and {} gives none", option, Option("weather"))
-            )
-    else:
-        in_months, in_hours, file = read_months(months), read_hours(hours), (sheet, encoding, decimal)
-        read = read_weather(
-            weather, loaded, site_given(**site), Collector(tilt, azimuth), columns, stamps, file
-        )
-        days = telling_days(loaded, read, in_months, in_hours)
+    options = WeatherOptions(
+        months=months,
+        hours=hours,
+        tilt=tilt,
+        azimuth=azimuth,
+        latitude=latitude,
+        longitude=longitude,
+        altitude=altitude,
+        utc_offset=utc_offset,
+        columns=columns,
+        stamps=stamps,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+    )
+    days = days_of(loaded, weather, options)
     plant = build_plant(loaded, wanted)
     spans = _ranges(plant.case, within or {})
-    chosen = chosen_conditions(plant.case, plant.target, asked, days)
+    chosen = chosen_conditions(plant.case, plant.target, asked, days.conditions)
     found = operate_plant(plant, chosen, within=spans, progress=progress)
-    if read:
-        found.reading = read.notes
-        found._warnings += [*read.warnings, *([read.doubt] if read.doubt and hours is not None else [])]
+    found.reading = days.reading
+    found._warnings += days.warnings
     return found

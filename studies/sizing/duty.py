@@ -8,7 +8,7 @@ from typing import Any
 from pyomo.environ import value
 
 from fluidry.flowsheets.accounting.quality import SAFE_ACTIVITY, UNTEMPERED_COOLING
-from fluidry.flowsheets.cases.addresses import key_of
+from fluidry.flowsheets.cases.addresses import key_of, rivals
 from fluidry.flowsheets.cases.case import Case, load_case
 from fluidry.flowsheets.cases.overrides import flatten
 from fluidry.flowsheets.core.section import GLASS, SEED
@@ -28,6 +28,7 @@ _GERMINATION_LOST = 0.02  # assumed
 _LEAST_SPREAD, _SPREAD_OF_REMOVAL = 0.02, 0.2  # assumed
 _WARMEST_IN_STORE = "10 K"  # above the ambient, assumed
 _STORAGE_USED = "50 %"  # assumed: the rest is left for the store
+_ABOVE_FREEZING = 273.65  # K
 _NEARLY_SAFE = 0.02  # assumed: the trade stores grain this much wetter, on wet basis, than is safe for long
 _ABOUT_THE_DUTY = ("ambient.", "feed.", "material.", "limits.")
 _STATED = (
@@ -170,9 +171,26 @@ def _as_numbers(condition: Condition, probe: Case) -> Condition:
     return replace(condition, changes=changes, written={})
 
 
-def conditions_of(duty: Duty, asked: Conditions | None) -> list[Condition]:
-    """The design day, and then the others."""
-    chosen = chosen_conditions(duty.probe, duty.target, read_conditions(asked), [])
+def design_day(duty: Duty, typical: Condition) -> dict[str, Any]:
+    """The ambient of a weather file's typical day, unless the user has given that of the design day."""
+    given = {rival for key in duty.fixed for rival in rivals(key)}
+    kept = (key for key in typical.changes if key.startswith("ambient.") and key not in given)
+    return {key: show(typical.changes[key], key_of(key).kind, 4) for key in kept}
+
+
+def _within_reach(day: Condition, probe: Case) -> Condition:
+    """By the keys that the duty has."""
+    day = replace(day, changes={key: number for key, number in day.changes.items() if key in probe})
+    if day.changes["ambient.temperature"] < _ABOVE_FREEZING:
+        text = "the {} has {}, and a frozen feed is not modelled. Say with {} when the plant runs"
+        raise InputError(Message(text, day.name, day.note, Option("months")))
+    return day
+
+
+def conditions_of(duty: Duty, asked: Conditions | None, days: Sequence[Condition] = ()) -> list[Condition]:
+    """The design day, and then the others. The `days` of a weather file replace the assumed ones."""
+    known = [_within_reach(day, duty.probe) for day in days]
+    chosen = chosen_conditions(duty.probe, duty.target, read_conditions(asked), known)
     others = (_as_numbers(c, duty.probe) if c.written else c for c in chosen if c.name != DESIGN)
     return [*chosen_conditions(duty.probe, duty.target, [DESIGN], []), *others]
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
@@ -15,12 +15,14 @@ from fluidry.flowsheets.solving.result import Result, run_case
 from fluidry.inputs.errors import NoSolutionError
 from fluidry.inputs.json_types import plain
 from fluidry.inputs.messages import Message
+from fluidry.inputs.tables.reader import TableLike
 from fluidry.studies.operation.built_plant import build_plant
 from fluidry.studies.operation.conditions import Condition
 from fluidry.studies.operation.operating_table import Conditions, Operation, operate_plant
+from fluidry.studies.operation.weather_days import WeatherOptions, days_of
 from fluidry.studies.sizing import building, verdicts
 from fluidry.studies.sizing.advice import advice
-from fluidry.studies.sizing.duty import Duty, check_possible, conditions_of, read_duty
+from fluidry.studies.sizing.duty import Duty, check_possible, conditions_of, design_day, read_duty
 from fluidry.studies.sizing.layouts import describe
 from fluidry.studies.sizing.search import FEED, Search, Trial
 
@@ -134,21 +136,30 @@ def size(
     *,
     use: str = "food",
     conditions: Conditions | None = None,
+    weather: TableLike | None = None,
     overrides: Mapping[str, Any] | None = None,
     progress: Callable[[int, int], None] | None = None,
+    **reading: Unpack[WeatherOptions],
 ) -> Sizing:
     """Designs the cheapest plant for a duty, like ("paddy", "10 t/h", "24 % wb", "18 % wb").
 
     `feed` is wet solids: a flow, or the mass of a batch. `use` is "seed", "food" or "feed", and sets the
     limits on a grain's quality. `conditions` are those that it must hold under, as `operate` takes them, and
-    the usual ones if not given. `overrides` fixes any case key.
+    the usual ones if not given. `weather` is a file whose typical day is the design day, and whose extreme
+    days replace the assumed ones. It is read with the keywords of `season`. `overrides` fixes any case key.
     Raises NoSolutionError, which names the limit in the way, if no design works.
     """
     duty = read_duty(material, feed, moisture, target, use, overrides)
-    envelope = conditions_of(duty, conditions)
+    days = days_of(duty.probe, weather, reading)
+    if days.conditions:
+        duty = read_duty(
+            material, feed, moisture, target, use, design_day(duty, days.conditions[0]) | duty.fixed
+        )
+    envelope = conditions_of(duty, conditions, days.conditions[1:])
     check_possible(duty, envelope)
     search = Search(duty, envelope, progress)
     winner, operation = _winner(search)
+    operation.reading = days.reading
     result = run_case(operation.cases[envelope[0].name])
     result.stages = result.stages.reindex(columns=list(dict.fromkeys([*result.stages, *_OF_FLUID_BEDS])))
     capacity = _capacity(duty, operation, conditions_of(duty, list(_LOTS))[1:])
@@ -161,6 +172,6 @@ def size(
         inputs=_chosen(result.case, winner.problem.keys),
         designs=_designs(search, winner, result),
         capacity=capacity,
-        warnings=[*result.warnings, *advice(duty, result)],
+        warnings=[*result.warnings, *advice(duty, result), *days.warnings],
         operation=operation,
     )

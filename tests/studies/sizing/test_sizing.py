@@ -2,6 +2,7 @@ import pickle
 import re
 
 import openpyxl
+import pandas as pd
 import pytest
 
 import fluidry
@@ -109,6 +110,22 @@ def test_sand_gets_hot_air_and_a_cyclone_and_keeps_its_dust_in_bounds():
     assert found.summary["dust_emitted"] < found.summary["dust_carried"] < 0.2 * 20 / 3.6
     assert 2.6e6 < found.summary["specific_energy"] < 5e6
     assert set(found.operation.table["status"]) == {"solved"}
+
+
+def test_a_weather_file_gives_the_design_day_and_the_days_that_rate_the_plant():
+    days = pd.DataFrame({"time": pd.date_range("2024-09-06", periods=5, freq="h")})
+    days = days.assign(
+        **{"temperature (degC)": [4, 17, 18, 19, 33], "relative humidity (%)": [80, 70, 65, 60, 55]}
+    )
+    duty = ("salt", "5 t/h", "3 % wb", "0.2 % wb")
+    found = fluidry.size(*duty, weather=days, overrides={"dryer.type": "cross-flow"})
+    assert found.case["ambient.temperature"] == pytest.approx(291.15)
+    cold = found.operation.cases["coldest day (6 Sep)"]
+    assert cold["ambient.temperature"] == pytest.approx(277.15) and cold["feed.wet_flow"] == pytest.approx(
+        5 / 3.6
+    )
+    with pytest.raises(fluidry.InputError, match=r"frozen feed.*months"):
+        fluidry.size(*duty, weather=days.assign(**{"temperature (degC)": [-4, 17, 18, 19, 33]}))
 
 
 def test_what_the_user_fixes_stays_fixed(cli, tmp_path):
