@@ -62,7 +62,7 @@ def flowsheet(result: Result) -> Figure:
     for arrow in arrows(layout):
         _draw_arrow(axis, arrow)
     style = {"fontsize": FONT, "ha": "center", "va": "center", "zorder": 5}
-    for x, y, text, colour, upright, box, bold in texts(layout):
+    for x, y, text, colour, upright, box, bold, _ in texts(layout):
         axis.text(
             x, y, text, color=colour, rotation=90 * upright, gid=box, weight="bold" if bold else None, **style
         )

@@ -55,6 +55,7 @@ class Text(NamedTuple):
     #: The box that it stands in.
     box: str | None = None
     bold: bool = False
+    owner: tuple[str, str] = ("", "")
 
 
 class Arrow(NamedTuple):
@@ -129,12 +130,32 @@ def texts(layout: Layout, values: Content | None = None) -> Iterator[Text]:
         box = values.boxes.get(name, layout.content.boxes[name])
         title, note = box.title, box.note
         if upright or not note:
-            yield Text(x, y, title, "black", upright, name)
+            yield Text(x, y, title, "black", upright, name, owner=("unit", name))
         else:
-            yield Text(x, y - 0.7, title, "black", box=name)
-            yield Text(x, y + 0.8, note, HEAT if note.endswith(("W", "Btu/h")) else GREY, box=name)
+            yield Text(x, y - 0.7, title, "black", box=name, owner=("unit", name))
+            yield Text(
+                x,
+                y + 0.8,
+                note,
+                HEAT if note.endswith(("W", "Btu/h")) else GREY,
+                box=name,
+                owner=("unit", name),
+            )
     for name, rect, _ in bands(layout):
-        yield Text((rect.left + layout.sheet.extent.left) / 2, rect.centre[1], name, "black", bold=True)
+        yield Text(
+            (rect.left + layout.sheet.extent.left) / 2,
+            rect.centre[1],
+            name,
+            "black",
+            bold=True,
+            owner=("section", name),
+        )
     for link, wording, rect in layout.labels:
         for row, line in enumerate(wording(links[link.name])):
-            yield Text(rect.centre[0], rect.top + (row + 0.5) * LINE_HEIGHT, line, _COLOURS[link.phase])
+            yield Text(
+                rect.centre[0],
+                rect.top + (row + 0.5) * LINE_HEIGHT,
+                line,
+                _COLOURS[link.phase],
+                owner=("stream", link.name),
+            )

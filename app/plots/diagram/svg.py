@@ -12,12 +12,11 @@ from fluidry.plots.common import GREY
 from fluidry.plots.diagram.content import Box, Content, Link, content_of
 from fluidry.plots.diagram.layout import Layout
 from fluidry.plots.diagram.shapes import Text, arrows, bands, fitted, outline, texts
-from fluidry.plots.diagram.sheet import FONT, SQUARE
+from fluidry.plots.diagram.sheet import FONT, SQUARE, Rect
 
 _POINT = 1 / 72 / SQUARE
 _DASHES = ' stroke-dasharray="0.5 0.25"'
 _USUAL_NUMBER = "000.0"  # three digits fit, wherever their point is
-_PIXELS, _MOST_PIXELS = 7.5, 11  # of a square: the least that can be read, and the most that is of use
 
 
 def _blank(text: str) -> str:
@@ -29,25 +28,26 @@ def _points(points: Iterable[tuple[float, float]]) -> str:
     return " ".join(f"{x:g},{y:g}" for x, y in points)
 
 
-def _shapes(layout: Layout) -> Iterator[str]:
-    for _, (left, top, right, bottom), colour in bands(layout):
-        size = f'width="{right - left:g}" height="{bottom - top:g}"'
-        yield f'<rect x="{left:g}" y="{top:g}" {size} fill="{colour}"/>'
+def _rect(rect: Rect, style: str) -> str:
+    left, top, right, bottom = rect
+    return f'<rect x="{left:g}" y="{top:g}" width="{right - left:g}" height="{bottom - top:g}" {style}/>'
+
+
+def _shapes(layout: Layout) -> Iterator[tuple[tuple[str, str], str]]:
+    for name, rect, colour in bands(layout):
+        yield ("section", name), _rect(rect, f'fill="{colour}"')
     for arrow in arrows(layout):
         line, colour = f'<polyline points="{_points(arrow.shaft)}" fill="none"', arrow.colour
-        dashes = _DASHES if arrow.dashed else ""
-        yield f'{line} stroke="white" stroke-width="{4 * _POINT:.2f}"/>'
-        yield f'{line} stroke="{colour}" stroke-width="{arrow.width * _POINT:.2f}"{dashes}/>'
-        yield f'<polygon points="{_points(arrow.head)}" fill="{colour}"/>'
+        dashes, key = _DASHES if arrow.dashed else "", ("stream", arrow.name)
+        yield key, f'{line} stroke="transparent" stroke-width="1.6"/>'
+        yield key, f'{line} stroke="{colour}" stroke-width="{arrow.width * _POINT:.2f}"{dashes}/>'
+        yield key, f'<polygon points="{_points(arrow.head)}" fill="{colour}"/>'
         if arrow.joint:
-            yield f'<circle cx="{arrow.joint[0]}" cy="{arrow.joint[1]}" r="0.35" fill="{colour}"/>'
-    for name, (left, top, right, bottom) in layout.rects.items():
+            yield key, f'<circle cx="{arrow.joint[0]}" cy="{arrow.joint[1]}" r="0.35" fill="{colour}"/>'
+    for name, rect in layout.rects.items():
         box = layout.content.boxes[name]
-        dashes = _DASHES if box.is_fold else ""
-        yield (
-            f'<rect x="{left}" y="{top}" width="{right - left}" height="{bottom - top}" rx="0.4" '
-            f'fill="{box.symbol.fill}" stroke="{GREY}" stroke-width="{0.8 * _POINT:.2f}"{dashes}/>'
-        )
+        style = f'rx="0.4" fill="{box.symbol.fill}" stroke="{GREY}" stroke-width="{0.8 * _POINT:.2f}"'
+        yield ("unit", name), _rect(rect, style + _DASHES * box.is_fold)
 
 
 def _text(text: Text) -> str:
@@ -57,26 +57,40 @@ def _text(text: Text) -> str:
 
 
 @lru_cache(maxsize=32)
-def _frame(boxes: tuple[Box, ...], links: tuple[Link, ...]) -> tuple[Layout, str]:
+def _frame(boxes: tuple[Box, ...], links: tuple[Link, ...]) -> tuple[Layout, str, dict[tuple[str, str], str]]:
     layout = fitted(Content({box.name: box for box in boxes}, list(links)))
     left, top, right, bottom = outline(layout)
     width = right - left
     opening = (
-        '<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="Flowsheet" '
-        f'viewBox="{left:g} {top:g} {width:g} {bottom - top:g}" width="{_PIXELS * width:.0f}" '
-        f'style="max-height: {_MOST_PIXELS * (bottom - top):.0f}px" '
+        '<svg xmlns="http://www.w3.org/2000/svg" role="group" aria-label="Flowsheet" '
+        f'viewBox="{left:g} {top:g} {width:g} {bottom - top:g}" '
         f'font-size="{FONT * _POINT:.3f}" text-anchor="middle" dominant-baseline="central">'
     )
-    return layout, opening + "".join(_shapes(layout))
+    groups: dict[tuple[str, str], str] = {}
+    for key, shape in _shapes(layout):
+        groups[key] = groups.get(key, "") + shape
+    return layout, opening, groups
 
 
 def flowsheet(result: Result) -> str:
     content = content_of(result)
-    layout, frame = _frame(
+    layout, opening, shapes = _frame(
         tuple(replace(box, note=_blank(box.note)) for box in content.boxes.values()),
         tuple(
             replace(link, state=tuple(map(_blank, link.state)), flow=_blank(link.flow))
             for link in content.links
         ),
     )
-    return f"{frame}{''.join(map(_text, texts(layout, content)))}</svg>"
+    groups = dict(shapes)
+    for text in texts(layout, content):
+        groups[text.owner] += _text(text)
+    known = {"unit": result.units.index, "stream": result.streams.index}
+    order = [("section", name) for kind, name in groups if kind == "section"]
+    for phases in (("solids",), ("air", "dust", "water")):
+        for link in (link for link in content.links if link.phase in phases):
+            order += [("unit", link.source), ("stream", link.name), ("unit", link.destination)]
+    parts = []
+    for kind, name in (key for key in dict.fromkeys([*order, *groups]) if key in groups):
+        button = f' role="button" tabindex="0" aria-label="{escape(name)}" data-name="{escape(name)}" class="{kind}"'
+        parts.append(f"<g{button * (kind == 'section' or name in known[kind])}>{groups[kind, name]}</g>")
+    return f"{opening}{''.join(parts)}</svg>"
