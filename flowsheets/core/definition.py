@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from fluidry.flowsheets.core.drawing import PLAIN, Description, Symbol, power
 from fluidry.flowsheets.core.keys import PLANT_TABLES, CaseKey, Idle, Mistake, ResultKey, Rule, Tie, table_of
+from fluidry.flowsheets.core.offers import Fitting, NewSection
 from fluidry.properties.smooth import Expr
 from fluidry.unit_models.air.air_unit import positive_part
 from fluidry.unit_models.beds.bed import Bed
@@ -23,6 +24,9 @@ if TYPE_CHECKING:
     from fluidry.flowsheets.core.section import Section
 
 NOW = 0.0  # the flowsheet's only time point
+_WARMTH = ("air.temperature", "schedule.start", "schedule.temperature")
+#: The keys that say how much air a section takes.
+AIR_FLOWS = ("air.flow", "air.velocity", "air.volume_flow", "air.fluidization_number", "schedule.flow")
 
 
 class Equipment:
@@ -44,6 +48,10 @@ class Equipment:
     #: at its design point has no such machine, and so it is operated within that limit.
     needs_a_machine: ClassVar[Sequence[str]] = ()
     symbol: ClassVar[Symbol] = PLAIN
+    #: The ways in which the workbench can add it to a plant, each with its starting values.
+    offers: ClassVar[Sequence[NewSection | Fitting]] = ()
+    #: Keys of other kinds that the workbench shows with its units.
+    also_set_by: ClassVar[Sequence[str]] = ()
 
     @classmethod
     def is_named_in(cls, section: "Section") -> bool:
@@ -130,6 +138,10 @@ class Equipment:
         """The keys that would hold what it sizes for itself, so that it stays the same when others change."""
         return {}
 
+    def inputs(self, placed: "Placed") -> Iterable[str]:
+        """The keys that set one of its units, for the workbench. Those that do not apply are passed over."""
+        return (*self.also_set_by, *self.keys)
+
     def describe(self, placed: "Placed") -> Description:
         """Of one of its units."""
         heat, work = placed.heat, placed.work
@@ -200,6 +212,11 @@ class Dryer(SolidsEquipment):
     @classmethod
     def fitted_in(cls, section: "Section") -> str:
         return cls.name
+
+    def inputs(self, placed: "Placed") -> Iterable[str]:
+        parts = (key for part in self.parts for key in part.keys)
+        air = (*_WARMTH, *AIR_FLOWS, "air.reheat", "air.shared")
+        return (*air, "dryer.type", *super().inputs(placed), *parts)
 
     def unit(self, **options: object) -> Bed:
         """A new bed. The options hold its property packages, and what its parts ask for."""
@@ -291,6 +308,12 @@ class HeatSource(AirEquipment):
     @classmethod
     def pays_for_heat(cls, section: "Section") -> bool:
         return cls.buys_heat and section.draws_heat
+
+    def inputs(self, placed: "Placed") -> Iterable[str]:
+        """One that heats a surface is set by that surface's keys, and not by the air's."""
+        surfaces = (kind for kind in self.section.equipment if kind.draws_heat(self.section))
+        heated = _WARMTH if placed in self.train.heaters else [key for kind in surfaces for key in kind.keys]
+        return (*heated, "heater.source", *super().inputs(placed))
 
     def add_heater(self, label: str, number: int | None, key: str = "", item: int = 1) -> DryerUnit:
         """At the open end. `key` sets the temperature of the air that leaves."""

@@ -11,6 +11,7 @@ from fluidry.flowsheets.core.network import Placed
 from fluidry.flowsheets.core.prices import FUEL_KEYS
 from fluidry.flowsheets.core.section import Section
 from fluidry.flowsheets.core.supplies import needs_heat
+from fluidry.flowsheets.equipment.first_sizes import BURNER
 from fluidry.flowsheets.equipment.heater import Heater
 from fluidry.properties.fuels import FUELS, SOLD
 from fluidry.unit_models import Burner
@@ -24,6 +25,7 @@ _OWN = "The fuel's own value if not given"
 class Fired(Heater):
     sources = tuple(FUELS)
     description = "a heater that burns a fuel"
+    offers = (BURNER,)
     keys = {
         **Heater.keys,
         **FUEL_KEYS,

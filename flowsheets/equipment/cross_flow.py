@@ -8,6 +8,7 @@ from pyomo.environ import units as u
 from fluidry.flowsheets.core.bed_dryer import BedDryer
 from fluidry.flowsheets.core.keys import STAGE, number
 from fluidry.flowsheets.equipment.downcomer import Downcomers
+from fluidry.flowsheets.equipment.first_sizes import COOLER, FLUID_BED
 from fluidry.flowsheets.equipment.heated_wall import HeatedWall
 from fluidry.flowsheets.equipment.plate import Plate
 from fluidry.flowsheets.equipment.tubes import Tubes
@@ -21,6 +22,7 @@ class CrossFlow(BedDryer):
     description = "a cross-flow dryer"
     title = "Well-mixed fluidized bed"
     parts = (Plate, HeatedWall, Tubes, Downcomers)
+    offers = (FLUID_BED, COOLER)
     keys = {
         **BedDryer.keys,
         "dryer.diameter": number(

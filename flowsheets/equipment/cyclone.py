@@ -17,6 +17,7 @@ from fluidry.flowsheets.core.network import Placed
 from fluidry.flowsheets.core.prices import Prices
 from fluidry.flowsheets.core.section import SIZES, Mode, Section
 from fluidry.flowsheets.core.supplies import one_for_each_supply
+from fluidry.flowsheets.equipment.first_sizes import CYCLONE
 from fluidry.properties.psychrometrics import humid_volume
 from fluidry.properties.smooth import Expr
 from fluidry.unit_models.air import cyclone
@@ -37,6 +38,7 @@ _MOST_IN_DUCTS = 800 * u.Pa  # assumed: ducts and a heater alone seldom take mor
 
 class Cyclone(DustyAir):
     description = "a cyclone"
+    offers = (CYCLONE,)
     keys = {
         _TYPE: CaseKey(
             "text", "Its proportions", "stairmand", choices=tuple(dust.CYCLONES), phrase="cyclone type"

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from fluidry.flowsheets.core.datasheet_rows import fan_rows
-from fluidry.flowsheets.core.definition import NOW, AirEquipment
+from fluidry.flowsheets.core.definition import AIR_FLOWS, NOW, AirEquipment
 from fluidry.flowsheets.core.drawing import HEATING, Description
 from fluidry.flowsheets.core.keys import ResultKey, Tie, number
 from fluidry.flowsheets.core.network import Placed
@@ -24,6 +24,7 @@ _FLOW, _PRESSURE, _POWER = _RATINGS = ("fan.rated_flow", "fan.rated_pressure", "
 class SupplyFan(AirEquipment):
     position = 60
     serves_unheated = True
+    also_set_by = AIR_FLOWS
     keys = {
         "fan.efficiency": number("fraction", "Isentropic", "70 %", 0.05, 1),
         _FLOW: rating_key("m3/s", "The most that each fan draws, at its inlet", 1e5, "fan's rated flow"),

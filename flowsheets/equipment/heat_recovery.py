@@ -12,6 +12,7 @@ from fluidry.flowsheets.core.network import Placed
 from fluidry.flowsheets.core.prices import Prices
 from fluidry.flowsheets.core.section import Section
 from fluidry.flowsheets.core.supplies import needs_heat, needs_open_exhaust
+from fluidry.flowsheets.equipment.first_sizes import RECOVERY
 from fluidry.properties.smooth import Expr
 from fluidry.unit_models import HeatRecovery
 from fluidry.unit_models.air.heat_recovery import PRESSURE_DROP
@@ -27,6 +28,7 @@ class Recovery(FreeHeat):
     description = "heat recovery"
     position = 30
     needs_fresh_air = _EFFECTIVENESS
+    offers = (RECOVERY,)
     keys = {
         _EFFECTIVENESS: number(
             "fraction", "Of the exchanger from exhaust to intake", None, 0, 0.95, required=True

@@ -13,6 +13,7 @@ from fluidry.flowsheets.core.network import Placed
 from fluidry.flowsheets.core.prices import Prices, price
 from fluidry.flowsheets.core.section import Mode, Section
 from fluidry.flowsheets.equipment.cross_flow import CrossFlow
+from fluidry.flowsheets.equipment.first_sizes import COLUMN
 from fluidry.flowsheets.equipment.tempering_bin import elevator_price
 from fluidry.properties.smooth import Expr
 from fluidry.unit_models import FlatBed, PackedColumn
@@ -40,6 +41,7 @@ class Packed(BedDryer):
     lifts_solids = False
     weight = 30
     symbol = replace(BedDryer.symbol, fill="#e3cf9f")
+    offers = (COLUMN,)
     keys = {
         "dryer.stages": BedDryer.keys["dryer.stages"],
         "dryer.area": replace(CrossFlow.keys["dryer.area"], required=True),

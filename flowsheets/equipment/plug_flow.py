@@ -6,6 +6,7 @@ from fluidry.flowsheets.core.bed_dryer import MESH_KEYS, BedDryer, zone_mistakes
 from fluidry.flowsheets.core.definition import NOW
 from fluidry.flowsheets.core.keys import STAGE, Mistake, ResultKey, number
 from fluidry.flowsheets.core.section import Section
+from fluidry.flowsheets.equipment.first_sizes import LONG_BED
 from fluidry.flowsheets.equipment.plate import Plate
 from fluidry.flowsheets.equipment.tubes import Tubes
 from fluidry.flowsheets.equipment.weir import Weir
@@ -22,6 +23,7 @@ class PlugFlow(BedDryer):
     parts = (Plate, Tubes, Weir)
     steady_only = True
     weight = 10
+    offers = (LONG_BED,)
     keys = {
         **BedDryer.keys,
         "dryer.length": number(

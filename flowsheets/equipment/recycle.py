@@ -14,6 +14,7 @@ from fluidry.flowsheets.core.keys import STAGE, Mistake, Rule, Tie, items_of, nu
 from fluidry.flowsheets.core.network import Placed
 from fluidry.flowsheets.core.section import Section
 from fluidry.flowsheets.core.supplies import needs_heat, needs_open_exhaust, one_for_each_supply
+from fluidry.flowsheets.equipment.first_sizes import RECYCLE
 from fluidry.properties.smooth import at_least, at_most, positive, ramp
 from fluidry.solver import Array
 from fluidry.unit_models import AirHeader, AirMixer
@@ -51,6 +52,7 @@ def _needing_fresh_air(section: Section) -> list[str]:
 
 class Recycle(AirEquipment):
     position = 50
+    offers = (RECYCLE,)
     keys = {
         _FRACTION: number(
             "fraction",

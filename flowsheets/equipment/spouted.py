@@ -10,6 +10,7 @@ from fluidry.flowsheets.core.definition import NOW
 from fluidry.flowsheets.core.drawing import Description, Reading, Window
 from fluidry.flowsheets.core.keys import Condition, Idle, Mistake, ResultKey, Rule, number
 from fluidry.flowsheets.core.section import DIFFUSION, Section
+from fluidry.flowsheets.equipment.first_sizes import SPOUTED_BED
 from fluidry.flowsheets.equipment.weir import Weir
 from fluidry.properties.material_library import RELEASED
 from fluidry.unit_models import SpoutedCell
@@ -31,6 +32,7 @@ class Spouted(BedDryer):
     parts = (Weir,)
     fluidized = False
     motion = "spouting"
+    offers = (SPOUTED_BED,)
     keys = {
         **BedDryer.keys,
         "dryer.cells": number("count", "Equal square cells that share the bed", 1, 1, MAX_CELLS),

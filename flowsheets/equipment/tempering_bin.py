@@ -12,6 +12,7 @@ from fluidry.flowsheets.core.keys import Idle, ResultKey, number
 from fluidry.flowsheets.core.network import Placed
 from fluidry.flowsheets.core.prices import Prices, price
 from fluidry.flowsheets.core.section import DIFFUSION, STEADY, Section
+from fluidry.flowsheets.equipment.first_sizes import REST
 from fluidry.properties.smooth import Expr
 from fluidry.unit_models import TemperingBin
 from fluidry.unit_models.beds.bed import Bed
@@ -28,6 +29,7 @@ def elevator_price(prices: Prices, flow_dry: Expr) -> Expr:
 class Tempering(SolidsEquipment):
     description = "a tempering bin"
     stands_alone = True
+    offers = (REST,)
     keys = {
         _TIME: number(
             "s",

@@ -12,6 +12,7 @@ from fluidry.flowsheets.core.keys import COLDEST, HOTTEST, STAGE, Condition, Idl
 from fluidry.flowsheets.core.prices import Prices, price
 from fluidry.flowsheets.core.ratings import rating_key
 from fluidry.flowsheets.core.section import Section
+from fluidry.flowsheets.equipment.first_sizes import TUBES
 from fluidry.properties.smooth import Expr
 from fluidry.unit_models.beds.bed import Bed
 from fluidry.unit_models.beds.tubes import DEFAULT_TUBE_DIAMETER
@@ -25,6 +26,7 @@ _UNNOTICED = 0.01 * u.K
 
 class Tubes(BedPart):
     description = "a fluidized bed"
+    offers = (TUBES,)
     keys = {
         _AREA: number(
             "m2",

@@ -32,10 +32,12 @@ from fluidry.solver.aliases import PyomoBlock
 class Solution:
     """A solved point, from which a Pyomo model of its own is built when first asked for."""
 
-    def __init__(self, case: Case, x: Array, p: Array) -> None:
+    def __init__(self, case: Case, x: Array, p: Array, limits: Array) -> None:
         """`x` and `p` have a row for each moment of a run through time, and end with the solved point."""
         self._case, self._moments = case, (np.array(x, ndmin=2), np.array(p, ndmin=2))
         self._x, self._p = (rows[-1] for rows in self._moments)
+        #: Each limit's value, and then each limit's bound.
+        self.limits = limits
         self._model: PyomoBlock = None
         self._equipment: EquipmentList | None = None
 
@@ -69,7 +71,7 @@ class Solution:
         return self._model
 
     def unbuilt(self) -> "Solution":
-        return Solution(self._case, *self._moments)
+        return Solution(self._case, *self._moments, self.limits)
 
 
 @dataclass(repr=False)
@@ -148,6 +150,10 @@ def requirements_of(result: Result) -> list[Requirement]:
     return result._solution.requirements()
 
 
+def limit_numbers_of(result: Result) -> Array:
+    return result._solution.limits
+
+
 def numbers_of(result: Result, expressions: Callable[[Flowsheet], Iterable[Expr]]) -> list[float]:
     """The values in this result of expressions that are picked from its flowsheet."""
     return result._solution.numbers(expressions)
@@ -205,7 +211,7 @@ def run_case(case: Case, *, with_band: bool = True) -> Result:
         solved_inputs={key: values[key] for key in case.specs.values()},
         profile=tables.get("profile"),
         history=history,
-        _solution=Solution(case, x, p) if history is None else Solution(case, run.x, run.p),
+        _solution=Solution(case, x, p, limits) if history is None else Solution(case, run.x, run.p, limits),
         band=band,
         other_lots=lots,
         sizes=tables.get("sizes"),
