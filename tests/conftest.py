@@ -25,6 +25,14 @@ def pytest_sessionfinish():
     gc.freeze()
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _own_data_folder(tmp_path_factory):
+    """So that no test reads or writes the work that the developer has saved."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FLUIDRY_DATA_DIR", str(tmp_path_factory.mktemp("data")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def solved():
     """A bundled case, solved once for all the tests that only read it."""

@@ -1,11 +1,14 @@
 """A workbench in a real browser, for the benchmark and the tests."""
 
 import contextlib
+import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from importlib.util import find_spec
+from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
 from fluidry.inputs.errors import InputError
@@ -42,13 +45,25 @@ def chromium() -> Iterator["Browser"]:
 
 
 @contextlib.contextmanager
-def workbench(*arguments: str, errors: IO[str] | None = None) -> Iterator[str]:
-    """Runs `fluidry ui` and gives its address. `errors` takes its standard error."""
+def server(
+    data: Path, *arguments: str, errors: IO[str] | None = None
+) -> Iterator[tuple[subprocess.Popen[str], str]]:
+    """Runs `fluidry ui` with this data folder, and gives its process and address. `errors` is its stderr."""
     command = [sys.executable, "-m", "fluidry", "ui", "--no-browser", *arguments]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True) as server:
+    environment = os.environ | {"FLUIDRY_DATA_DIR": str(data)}
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=errors, text=True, env=environment
+    ) as process:
         try:
-            if not (address := server.stdout.readline().strip() if server.stdout else ""):
-                raise InputError(f"fluidry ui ended with status {server.wait()}")
-            yield address
+            if not (address := process.stdout.readline().strip() if process.stdout else ""):
+                raise InputError(f"fluidry ui ended with status {process.wait()}")
+            yield process, address
         finally:
-            server.terminate()
+            process.terminate()
+
+
+@contextlib.contextmanager
+def workbench(*arguments: str, errors: IO[str] | None = None) -> Iterator[str]:
+    """The address of one that has no saved work, and leaves none."""
+    with tempfile.TemporaryDirectory() as data, server(Path(data), *arguments, errors=errors) as (_, address):
+        yield address

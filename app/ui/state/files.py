@@ -84,14 +84,16 @@ class Folder:
         finally:
             self.discard(path)
 
-    def _add_material(self, name: str, content: bytes) -> str:
+    def add_material(self, name: str, content: bytes) -> str:
         """None is overwritten, because a pinned design may use it."""
         name = _material_name(name)
         for number in count(1):
             path = self.path / (name if number == 1 else f"{number}-{name}"[: -len(".toml")][:50] + ".toml")
             if not path.exists() or path.read_bytes() == content:
                 break
-        path.write_bytes(content)
+        if not path.exists():  # it appears whole, since another thread saves it
+            (kept := self.keep(name, content)).replace(path)
+            self.discard(kept)
         return path.name
 
     def adopt(self, case: Case) -> Case:
@@ -102,12 +104,17 @@ class Folder:
             named = (
                 path.name
                 if own
-                else self._add_material(path.name, read_material(path, edition).to_toml().encode())
+                else self.add_material(path.name, read_material(path, edition).to_toml().encode())
             )
         return Case(case.written | {"feed.material": named}, self.path, case.name, case.encoding)
 
     def open(self, files: dict[str, bytes]) -> Case | str:
         """The case among these files. With none, the name of the last material."""
+        found = self.read(files)
+        return found if isinstance(found, str) else case_from(found[0], self.path, *found[1:])
+
+    def read(self, files: dict[str, bytes]) -> tuple[dict[str, object], str, str] | str:
+        """The same, with the case still unchecked: its table, its name and its encoding."""
         cases: list[tuple[dict[str, object], str, str]] = []
         materials: dict[str, str] = {}
         for name, content in files.items():
@@ -120,7 +127,7 @@ class Folder:
                     cases.append((dict(flatten(table)), path.stem, encoding))
                 else:
                     read_material(path)
-                    materials[_material_name(name)] = self._add_material(name, content)
+                    materials[_material_name(name)] = self.add_material(name, content)
             finally:
                 self.discard(path)
         if not cases:
@@ -134,7 +141,7 @@ class Folder:
             if _material_name(str(named)) not in materials:
                 raise _not_at_hand(named)
             table["feed.material"] = materials[_material_name(str(named))]
-        return case_from(table, self.path, name, encoding)
+        return table, name, encoding
 
     def without_path(self, message: str) -> str:
         return re.sub(rf"{re.escape(str(self.path))}[/\\](tmp\w{{8}}[/\\])?", "", message)
