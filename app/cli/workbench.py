@@ -13,9 +13,9 @@ from fluidry.inputs.errors import InputError
 @click.option("--port", type=click.IntRange(0, 65535), default=0, help="By default, any that is free.")
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
 def ui(case: str | None, port: int, no_browser: bool) -> None:
-    """Open a live workbench in the browser. Ctrl-C ends it."""
+    """Open a live workbench in the browser, on CASE or else on the last work. Ctrl-C ends it."""
     with exit_status():
-        if find_spec("nicegui") is None:
+        if not all(map(find_spec, ("nicegui", "filelock", "platformdirs"))):
             raise InputError(
                 'the workbench needs the extra "ui". In the source folder, run: pip install ".[ui]"'
             )
@@ -24,4 +24,4 @@ def ui(case: str | None, port: int, no_browser: bool) -> None:
 
             loaded = load_case(case) if case else None
             from fluidry.ui.server.loopback import serve
-        serve(loaded, port, not no_browser, click.echo)
+        serve(loaded, port, not no_browser, click.echo, lambda text: click.echo(f"Warning: {text}", err=True))

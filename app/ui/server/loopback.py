@@ -15,15 +15,15 @@ import uvicorn
 from fastapi import FastAPI
 from nicegui import app, ui
 
-from fluidry.flowsheets.cases.bundled import example_path
-from fluidry.flowsheets.cases.case import Case, load_case
+from fluidry.flowsheets.cases.case import Case
 from fluidry.inputs.errors import InputError
 from fluidry.inputs.messages import Message, Option
 from fluidry.ui.server.access import LOOPBACK, AccessControl
 from fluidry.ui.server.page import Page
 from fluidry.ui.state.files import Folder
+from fluidry.ui.state.saves import Saves, data_folder
+from fluidry.ui.state.work import Work
 
-_FIRST_CASE = "four-stage"
 _SWITCH_INTERVAL = 0.001  # s that a solving thread may keep a message to the page waiting
 _RECONNECT = 10.0  # s; building a large model holds up the server's heartbeat
 
@@ -39,16 +39,20 @@ def _listener(port: int) -> socket.socket:
         ) from None
 
 
-def serve(case: Case | None, port: int, browse: bool, announce: Callable[[str], None]) -> None:
-    """Until Ctrl-C. Port 0 takes any that is free. It can run once in a process."""
+def serve(
+    case: Case | None, port: int, browse: bool, announce: Callable[[str], None], warn: Callable[[str], None]
+) -> None:
+    """Until Ctrl-C. With no case it reopens the last work. Port 0 takes any. It can run once in a process."""
     token = secrets.token_urlsafe(24)
     with _listener(port) as listener, tempfile.TemporaryDirectory(prefix="fluidry-") as own:
         folder, port = Folder(Path(own)), listener.getsockname()[1]
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        page = Page(folder, case or load_case(example_path(_FIRST_CASE)), from_the_start=case is None)
+        work = Work(folder, Saves(data_folder()), case, warn)
+        page = Page(work)
         address = f"http://{LOOPBACK}:{port}/?token={token}"
 
         def started() -> None:
+            work.start()
             page.start()
             announce(address)
             if browse:
@@ -77,7 +81,7 @@ def serve(case: Case | None, port: int, browse: bool, announce: Callable[[str], 
             timeout_graceful_shutdown=2,
         )
         sys.setswitchinterval(_SWITCH_INTERVAL)
-        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the folder is removed then too
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it ends as tidily then
         # A material's name is first tried as a file in the working folder.
-        with contextlib.chdir(folder.path), contextlib.suppress(KeyboardInterrupt):
+        with contextlib.chdir(folder.path), contextlib.closing(work), contextlib.suppress(KeyboardInterrupt):
             uvicorn.Server(settings).run([listener])

@@ -7,28 +7,25 @@ from pathlib import Path
 from nicegui import ui
 
 from fluidry.api.run import simulate
-from fluidry.flowsheets.cases.case import Case
 from fluidry.inputs.unit_systems import SYSTEMS
 from fluidry.ui.state.draft import Draft
-from fluidry.ui.state.files import Folder, safe_name
-from fluidry.ui.state.workbench import Workbench
+from fluidry.ui.state.draft_files import case_file
+from fluidry.ui.state.files import safe_name
+from fluidry.ui.state.work import Work
+from fluidry.ui.tabs.catalogue import all_tabs
 from fluidry.ui.tabs.compare_tab import CompareTab
-from fluidry.ui.tabs.dryer_tab import DryerTab, TablesTab
-from fluidry.ui.tabs.laboratory_tab import LaboratoryTab
-from fluidry.ui.tabs.map_tab import MapTab
-from fluidry.ui.tabs.optimise_tab import OptimiseTab
-from fluidry.ui.tabs.start_tab import StartTab
-from fluidry.ui.widgets import answer
+from fluidry.ui.tabs.dryer_tab import DryerTab
+from fluidry.ui.widgets import answer, saving
 from fluidry.ui.widgets.controls import box, button, download, select, with_props
 from fluidry.ui.widgets.inputs_panel import Group, InputsPanel
 
 _UI = Path(__file__).parent.parent
-_STYLES = (_UI.parent / "api/blocks.css", _UI / "server/page.css")
+_STYLES = (_UI.parent / "api/blocks.css", _UI / "server/page.css", _UI / "tabs/tabs.css")
 _UNITS = {"": "as written"} | {system: system if system == "metric" else system.upper() for system in SYSTEMS}
 
 
-def _case(draft: Draft, _: str | None) -> bytes:
-    return draft.case.to_toml(draft.folder.path).encode()
+def _case(draft: Draft, units: str | None) -> bytes:
+    return case_file(draft, units).encode()
 
 
 def _report(draft: Draft, units: str | None) -> bytes:
@@ -42,20 +39,9 @@ def _workbook(draft: Draft, units: str | None) -> bytes:
 class Page:
     """One for the life of the server. `show` builds a browser tab's view of it."""
 
-    def __init__(self, folder: Folder, case: Case, from_the_start: bool) -> None:
-        bench = self._bench = Workbench(folder, case, (StartTab if from_the_start else DryerTab).NAME)
-        self._compare = CompareTab(bench)
-        self._tabs: list[
-            StartTab | DryerTab | TablesTab | MapTab | OptimiseTab | CompareTab | LaboratoryTab
-        ] = [
-            StartTab(bench),
-            DryerTab(bench),
-            TablesTab(bench),
-            MapTab(bench),
-            OptimiseTab(bench),
-            self._compare,
-            LaboratoryTab(bench),
-        ]
+    def __init__(self, work: Work) -> None:
+        self._work, self._bench, self._compare = work, work.bench, CompareTab(work)
+        self._tabs = all_tabs(work, DryerTab(work.bench), self._compare)
         self._open_folds: set[Group] = set()
 
     def start(self) -> None:
@@ -74,6 +60,7 @@ class Page:
         bench = self._bench
         ui.html("fluidry", tag="h1")
         title = ui.label().classes("title")
+        saving.show_status(self._work)
         undo = button("Undo", bench.undo)
         button("Pin", self._compare.pin)
         units = select("Units", _UNITS, bench.units or "").classes("units")
@@ -137,5 +124,6 @@ class Page:
         with with_props(box("inputs", "aside"), aria_label="Inputs"):
             InputsPanel(self._bench, self._open_folds)
         with box("work"):
+            saving.show_notices(self._work)
             answer.show(self._bench)
             self._show_tabs()

@@ -11,7 +11,8 @@ from fluidry.api.comparison import Comparison, compare
 from fluidry.flowsheets.cases.case import Case
 from fluidry.inputs.errors import InputError
 from fluidry.ui.state.draft import Draft
-from fluidry.ui.state.workbench import Answer, Workbench
+from fluidry.ui.state.work import Work
+from fluidry.ui.state.workbench import Answer
 from fluidry.ui.widgets.controls import (
     box,
     button,
@@ -30,14 +31,18 @@ _OPEN, _MOST_PINS = "Open case", 12
 class CompareTab:
     NAME = "Compare"
 
-    def __init__(self, bench: Workbench) -> None:
-        self._bench = bench
-        self._pins: dict[str, Draft] = {}
+    def __init__(self, work: Work) -> None:
+        self._work, self._bench = work, work.bench
         self._changed: Event[[]] = Event()
-        bench.renderers[self.NAME] = self._table
+        work.bench.renderers[self.NAME] = self._table
+        work.reopened.subscribe(self._changed.emit)
+
+    @property
+    def _pins(self) -> dict[str, Draft]:
+        return self._work.pins
 
     def _keep(self, pins: dict[str, Draft]) -> None:
-        self._pins = pins
+        self._work.pins = pins
         self._changed.emit()
         self._bench.ask()
 

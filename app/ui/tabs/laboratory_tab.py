@@ -2,7 +2,7 @@
 
 import asyncio
 from contextlib import suppress
-from copy import copy, deepcopy
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -23,7 +23,8 @@ from fluidry.studies.fitting.fit_options import HELP
 from fluidry.ui.state.draft import OPEN_MATERIAL, Draft
 from fluidry.ui.state.jobs import Job, reason_of
 from fluidry.ui.state.lab_file import CHOICES, ColumnRead, LabFile, option_label
-from fluidry.ui.state.workbench import CURRENT, LATE, Workbench
+from fluidry.ui.state.work import Work
+from fluidry.ui.state.workbench import CURRENT, LATE
 from fluidry.ui.widgets.controls import (
     box,
     button,
@@ -41,6 +42,7 @@ from fluidry.ui.widgets.controls import (
 from fluidry.ui.widgets.forms import fill, kept
 
 _POLL = 0.1  # s
+_USE = "laboratory"
 _ROLES = {"": "as its header says"} | {role: option_label(role).lower() for role in CHOICES}
 
 
@@ -102,26 +104,41 @@ def _report(fit: FitResult, display: Display, path: Path) -> None:
 class LaboratoryTab:
     NAME = "Laboratory"
 
-    def __init__(self, bench: Workbench) -> None:
-        self._bench, self._job = bench, Job[_Reading]()
+    def __init__(self, work: Work) -> None:
+        self._work, self._bench, self._job = work, work.bench, Job[_Reading]()
         self._making = Job[_Made]()
         self._started: tuple[_Reading | None, Material | None] = None, None
-        self._file = LabFile([])
+        self._texts, self._roles = work.form(_USE, dict.fromkeys(HELP, "")), work.form("roles", {})
         self._asked: dict[str, object] = {}
-        self._form = {"base": OPEN_MATERIAL}
+        self._form = work.form("fitted material", {"base": OPEN_MATERIAL})
+        work.reopened.subscribe(self._start_again)
+        work.bench.asked.subscribe(self._fit_what_was_saved)
+
+    @property
+    def _file(self) -> LabFile:
+        roles = {int(number): role for number, role in self._roles.items() if number.isdecimal()}
+        known = {number: role for number, role in roles.items() if role in CHOICES}
+        return LabFile(self._work.paths(_USE), known, {name: self._texts[name] for name in HELP})
+
+    def _start_again(self) -> None:
+        self._job.end()
+        self._making.end()
+
+    def _fit_what_was_saved(self) -> None:
+        untried = not (self._job.outcome or self._job.running or self._job.reason)
+        if untried and self._bench.question.tab == self.NAME and self._file.paths:
+            self._fit()
 
     def _upload(self, files: dict[str, bytes]) -> None:
-        for path in self._file.paths:
-            self._bench.folder.discard(path)
-        self._file.paths = [self._bench.folder.keep(name, content) for name, content in files.items()]
-        self._file.roles.clear()
+        self._roles.clear()
+        self._work.upload(_USE, files)
         for name in HELP:  # a unit given for one file would misread the next
-            fill(self._file.texts, name, "")
+            fill(self._texts, name, "")
         self._job.outcome = None
         self._fit()
 
     def _fit(self) -> None:
-        file, units = deepcopy(self._file), self._bench.units
+        file, units = self._file, self._bench.units
         self._asked = file.keywords()
         self._job.start(lambda _: _read(file, units))
 
@@ -131,9 +148,7 @@ class LaboratoryTab:
             self._fit()
 
     def _give_role(self, number: int, event: ValueChangeEventArguments[str]) -> None:
-        self._file.roles.pop(number, None)
-        if event.value:
-            self._file.roles[number] = event.value
+        fill(self._roles, str(number), event.value or "")
         self._refit()
 
     def _on_base(self) -> Draft:
@@ -245,7 +260,7 @@ class LaboratoryTab:
             names, container = note(), box("columns-read")
             with box("line options"):
                 for name, text in HELP.items():
-                    field = kept(text_input(option_label(name)), self._file.texts, name)
+                    field = kept(text_input(option_label(name)), self._texts, name)
                     with_props(on_commit(field, self._refit), title=text, aria_description=text)
         drawn: list[object] = []
         roles: list[ui.label] = []
