@@ -26,7 +26,7 @@ from fluidry.studies.sizing.layouts import describe
 
 DESIGNED, REFUSED, WRONG = "designed", "refused", "wrong"
 #: What a refusal must name.
-_REASONS = ("equilibrium", "It is held by", "It works on the design day, but")
+_REASONS = ("equilibrium", "It is held by", "the largest that is built", "It works on the design day, but")
 _MAY_FALL = ("wetter feed", "slow lot")
 _IMPOSSIBLE_EVERY, _BATCH_EVERY, _TIMED_EVERY = 9, 13, 3
 _POROUS = 0.05  # a solid with a higher critical moisture holds water inside

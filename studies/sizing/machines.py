@@ -123,10 +123,11 @@ class FluidBed(Machine):
             "air.duct_pressure_drop": "1200 Pa",  # with a cyclone for the chaff
         }
         if heated:
-            # About 5 K above the dew point, and 15 K where dust would cake in a damp duct.
-            table["limits.exhaust_humidity"] = "75 %" if duty.material.diffusive else "50 %"
             table["limits.exhaust_dew_point"] = "70 degC"  # a damper exhaust wets any duct and cyclone
             table["limits.air_temperature"] = f"{hottest_air(duty)} degC"
+        if heated and not duty.is_batch:  # a batch's exhaust is damp for as long as it dries quickly
+            # About 5 K above the dew point, and 15 K where dust would cake in a damp duct.
+            table["limits.exhaust_humidity"] = "75 %" if duty.material.diffusive else "50 %"
         return table if duty.material.diffusive else table | {"cyclone.type": "stairmand"}
 
     def ranges(self, duty: Case) -> dict[str, Span]:

@@ -4,13 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fluidry.flowsheets.cases.addresses import key_of
+from fluidry.flowsheets.phrases import quantity_phrase
 from fluidry.inputs.messages import Message, Option, Quantity
 from fluidry.studies.optimization import design_search
 from fluidry.studies.optimization.binding_limits import held_by, worst
 from fluidry.studies.optimization.trust_region import ON_THE_LIMIT
-from fluidry.studies.sizing.layouts import describe
+from fluidry.studies.sizing.layouts import describe, own_name
+from fluidry.studies.sizing.machines import MACHINES
 from fluidry.studies.sizing.search import Trial
 
+_AT_THE_END = 0.999  # of a range
 _COSTS = {
     "annual_capital_cost": "capital",
     "annual_heat_cost": "heat",
@@ -30,6 +34,16 @@ def _fault(trial: Trial) -> str:
     return under(name, worst(problem, point)) if name else worst(problem, point)
 
 
+def _too_large(trial: Trial) -> str:
+    """Names a bed that could grow no further."""
+    problem = trial.problem
+    for key, share, most in zip(problem.keys, trial.best.shares, problem.high, strict=True):
+        if share > _AT_THE_END and any(own_name(key) in machine.sizes for machine in MACHINES.values()):
+            text = ". Its {} is already the largest that is built, {}. Share the duty among several plants"
+            return Message(text, quantity_phrase(key), Quantity(float(most), key_of(key).kind))
+    return ""
+
+
 def obstacle(trials: Sequence[Trial]) -> str:
     """For trials in order of rank, none of which works."""
     for trial in trials:
@@ -44,7 +58,10 @@ def obstacle(trials: Sequence[Trial]) -> str:
     start = "no design of ordinary size meets this duty. The nearest is"
     driest = min((t.driest for t in trials if t.driest), key=lambda trial: trial.rank, default=None)
     if driest is None:
-        return Message("{} {}. In it, {}", start, describe(trials[0].problem.case), _fault(trials[0]))
+        nearest = trials[0]
+        return Message(
+            "{} {}. In it, {}{}", start, describe(nearest.problem.case), _fault(nearest), _too_large(nearest)
+        )
     # The search stops a little inside the limits, and this one lands on them.
     problem = driest.problem
     best = design_search.search(problem, [problem.numbers(driest.best.shares)], explore=False)

@@ -216,6 +216,12 @@ def test_any_batch_has_a_steady_default_air_flow_and_plate():
             fluidry.NoSolutionError,
             "dries only to .* held by",
         ),
+        (
+            ("sand", "1000 t/h", "6 % wb", "0.2 % wb"),
+            {"overrides": {"dryer.type": "cross-flow", "dryer.stages": 1}},
+            fluidry.NoSolutionError,
+            "bed diameter.* 5 m",
+        ),
         (("paddy", "1 t/h", "18 % wb", "24 % wb"), {}, fluidry.InputError, "must be below"),
         (PADDY, {"use": "malt"}, fluidry.InputError, "seed"),
         (PADDY, {"overrides": {"feed.moisture": "20 % wb"}}, fluidry.InputError, "the duty says"),
