@@ -1,7 +1,7 @@
 """The figures of a datasheet: each the worst over some solved conditions, with the condition that sets it."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from fluidry.flowsheets.core.drawing import MOTOR, Reading
 from fluidry.flowsheets.core.section import DIFFUSION
 from fluidry.flowsheets.solving.requirements import SITE, Requirement
 from fluidry.flowsheets.solving.result import Result, requirements_of
+from fluidry.flowsheets.solving.tags import tags_of
 from fluidry.inputs.quantities import parse, show
 from fluidry.inputs.unit_systems import ABSOLUTE_PRESSURE, SHAFT_POWER, TEMPERATURE_DIFFERENCE, in_force
 from fluidry.plots.labels import label
@@ -59,6 +60,8 @@ class Figure(NamedTuple):
     #: The rating or the limit that the case gives for it.
     stated: float = math.nan
     wording: str = "{}"
+    #: The share by which a rating passes it.
+    reserve: float = math.nan
 
 
 class Item(NamedTuple):
@@ -124,11 +127,27 @@ def _moments(condition: str, result: Result) -> list[str]:
 class _Row(NamedTuple):
     first: Requirement
     samples: list[tuple[float, str]]
+    #: Those of the conditions that a rating must cover.
+    asked: list[tuple[float, str]]
+
+    def _against_its_rating(self) -> list[Figure]:
+        """The other conditions use up whatever is installed, so they would hide the need and the reserve."""
+        reading, rated = self.first.reading, self.first.rated
+        used, *least = worst_of(reading, self.samples, rated)
+        need = next(iter(worst_of(reading, self.asked, rated)), used)
+        top, most = float(need.value), float(used.value)
+        if used.set_by and not need.set_by:  # the covered conditions are alike, and the others differ
+            need = need._replace(set_by=next(at for number, at in self.asked if number == top))
+        need = need._replace(label=used.label, reserve=rated / top - 1 if top > 0 else math.nan)
+        more = used._replace(label=f"{reading.label}, most used", stated=math.nan)
+        return [need, *([] if _alike(most, top, reading.kind) else [more]), *least]
 
     def figures(self) -> list[Figure]:
         reading = self.first.reading
         if reading.kind == "text":
             return [Figure(reading.label, reading.value, "")]
+        if not math.isnan(self.first.rated):
+            return self._against_its_rating()
         return [
             each._replace(value=standard_motor(float(each.value)), kind=SHAFT_POWER)
             if each.kind == MOTOR
@@ -137,32 +156,24 @@ class _Row(NamedTuple):
         ]
 
 
-def _rows(conditions: Conditions) -> list[_Row]:
+def _rows(conditions: Conditions, covered: Mapping[str, str]) -> list[_Row]:
     rows: dict[tuple[str, str, str], _Row] = {}
     for condition, result in conditions.items():
-        moments = _moments(condition, result)
+        moments, as_covered = (_moments(name, result) for name in (condition, covered.get(condition, "")))
         for need in requirements_of(result):
-            row = rows.setdefault((need.place, need.reading.heading, need.reading.label), _Row(need, []))
+            row = rows.setdefault((need.place, need.reading.heading, need.reading.label), _Row(need, [], []))
             numbers = np.where(
                 need.reading.when > 0, 0.0 if need.reading.kind == "text" else need.reading.value, np.nan
             )
             row.samples.extend(zip(numbers.tolist(), moments, strict=True))
+            if condition in covered:
+                row.asked.extend(zip(numbers.tolist(), as_covered, strict=True))
     return [row for row in rows.values() if any(math.isfinite(value) for value, _ in row.samples)]
 
 
 def _tagged(items: Sequence[Item], sections: Sequence[str]) -> Iterator[Item]:
-    """Like F-201 for the first fan of the second section. Like items of a section stand together."""
-    titles = list(dict.fromkeys((item.section, item.title) for item in items))
-    counted, hundred = Counter[tuple[str, str]](), 100
-    if max(Counter(item.section for item in items).values(), default=0) >= hundred:
-        hundred *= 10
-    for item in sorted(
-        items, key=lambda item: (sections.index(item.section), titles.index((item.section, item.title)))
-    ):
-        letters = "".join(word[0] for word in item.title.partition(" in ")[0].split()).upper()
-        counted[item.section, letters] += 1
-        number = hundred * (sections.index(item.section) + 1) + counted[item.section, letters]
-        yield item._replace(tag=f"{letters}-{number}")
+    for at, tag in tags_of([(item.section, item.title) for item in items], sections).items():
+        yield items[at]._replace(tag=tag)
 
 
 def _at_the_design(row: _Row, design: Result) -> Iterator[Figure]:
@@ -191,9 +202,14 @@ def _utilities(rows: Iterable[_Row], design: Result | None, motors: float) -> It
     return Item("", "Utilities", [*installed, *figures])
 
 
-def schedule(conditions: Conditions, design: Result | None) -> tuple[list[Item], Item]:
-    """The equipment, and the utilities. Those are also given for the `design`, if it is among them."""
-    rows, grouped = _rows(conditions), defaultdict[tuple[str, str, str], list[Figure]](list)
+def schedule(
+    conditions: Conditions, design: Result | None, covered: Mapping[str, str]
+) -> tuple[list[Item], Item]:
+    """The equipment, and the utilities. Those are also given for the `design`, if it is among them.
+
+    `covered` holds the conditions that a rating must cover, each with its name beside that rating.
+    """
+    rows, grouped = _rows(conditions, covered), defaultdict[tuple[str, str, str], list[Figure]](list)
     motors = 0.0
     for row in (row for row in rows if row.first.place != SITE):
         need, figures = row.first, row.figures()

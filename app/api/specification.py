@@ -3,7 +3,7 @@
 import math
 import re
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import fields
 from functools import lru_cache
@@ -29,7 +29,8 @@ if TYPE_CHECKING:  # a plain run need not load that study
 _TERMINAL_WIDTH = 100
 _OPERATING = "Operating table"
 _SIDE_BY_SIDE = 3  # like items in one table
-_COLUMNS = ["tag", "section", "item", "figure", "value", "unit", "rating or limit", "set by"]
+_COLUMNS = ["tag", "section", "item", "figure", "value", "unit", "rating or limit", "reserve (%)", "set by"]
+_WHOLE = 1 - 1e-6  # of the feed
 
 
 class _Content(NamedTuple):
@@ -59,17 +60,42 @@ def layout(section: Section) -> str:
     return f"{dryer.title} in {count} {dryer.stage_word}{'s' if count > 1 else ''}{unheated}"
 
 
-def _assumptions(case: Case, conditions: schedule.Conditions) -> Iterator[str]:
-    if any(conditions):
+def _covered(operation: "Operation") -> dict[str, str]:
+    """The conditions under which a plant should take all the feed. A batch may take longer under any."""
+    shares, found = operation.table["feed_share"], {}
+    for name in (each.name for each in operation.conditions if each.whole_feed):
+        if shares[name] >= _WHOLE:
+            found[name] = name
+        elif shares[name] > 0 and not operation.case.is_batch:
+            found[name] = f"{name}, at {show(shares[name], 'fraction', 3)} of the feed"
+    return found
+
+
+def _of_the_ratings(operation: "Operation", covered: Collection[str]) -> Iterator[str]:
+    if covered and (others := [name for name in operation.cases if name not in covered]):
+        yield (
+            f"No rating is set by these: {', '.join(others)}. The plant may take less under them, and makes "
+            'do with what is installed. Where that passes the need, it is given as "most used".'
+        )
+    yield "A reserve is that at the cheapest settings, which may use more of an item than they must."
+    ratings = operation.ratings
+    if assumed := ", ".join(ratings["place"][ratings["origin"] == "own point"].unique()):
+        yield f"The case gives no rating for these, so theirs is assumed from its own point: {assumed}."
+
+
+def _assumptions(case: Case, operation: "Operation | None", conditions: Collection[str]) -> Iterator[str]:
+    if operation and any(conditions):
         yield f"Each figure is the worst over these conditions: {', '.join(conditions)}."
+        yield from _of_the_ratings(operation, _covered(operation))
     else:
         yield "The figures are for this one day and lot. Use operate to rate the plant for others."
     if case.is_transient:
         yield "Each figure is the worst moment of the run."
     spare = show(MOTOR_MARGIN - 1, "fraction")
-    yield f"The figures hold no margin, except that a motor has {spare} in hand where its fan has no rating."
+    yield f"No need holds a margin, except that a motor has {spare} in hand where its fan has no rating."
     yield "A motor is the next standard size. Electricity is counted at the fans' shafts."
     yield "Volumes are actual, at the temperature and pressure where they stand."
+    yield "A fluid bed's air velocity is at the temperature inside it, and a setting at that of its inlet."
     yield "A fan's pressure covers only what is listed with it. Add any other duct, cyclone or filter."
     yield "An exhaust with no cyclone listed is untreated, even where the price allows for one."
     yield "Conveyors, controls, lagging, starting from cold and protection against fire are not covered."
@@ -95,9 +121,12 @@ def _content(result: Result | None, operation: "Operation | None") -> _Content |
     if not (conditions := conditions or ({"": result} if result else {})):
         return None
     case = next(iter(conditions.values())).case
-    equipment, utilities = schedule.schedule(conditions, _design(conditions))
+    covered = _covered(operation) if operation else {}
+    if short := [told for name, told in covered.items() if told != name]:
+        warnings.append(f"the whole feed may need more than is shown under: {'; '.join(short)}")
+    equipment, utilities = schedule.schedule(conditions, _design(conditions), covered)
     whole = [schedule.duty(case.material.name, conditions), schedule.guarantees(conditions), utilities]
-    return _Content(case, whole, equipment, [*_assumptions(case, conditions)], warnings)
+    return _Content(case, whole, equipment, [*_assumptions(case, operation, conditions)], warnings)
 
 
 def _operating_table(operation: "Operation | None") -> list[Block]:
@@ -118,6 +147,11 @@ def _text(figure: Figure, number: float | str) -> str:
     return figure.wording.format(show(round(number) if figure.kind == "count" else number, figure.kind, 3))
 
 
+def _reserve(figure: Figure) -> int | None:
+    """In whole percent."""
+    return None if math.isnan(figure.reserve) else round(100 * figure.reserve)
+
+
 def _title(items: Sequence[Item]) -> str:
     first = items[0]
     if len(items) > 1 or not first.tag:
@@ -128,9 +162,12 @@ def _title(items: Sequence[Item]) -> str:
 
 def _grid(item: Item) -> Grid:
     """Without the columns that would be empty."""
-    rows = [(f.label, _text(f, f.value), _text(f, f.stated), f.set_by) for f in item.figures]
-    headers = ("", "Needed", "Rated", "Set by") if item.tag else ("", "", "Limit", "Set by")
-    kept = [column for column in range(4) if column < 2 or any(row[column] for row in rows)]
+    rows = [
+        (f.label, _text(f, f.value), _text(f, f.stated), "" if spare is None else f"{spare} %", f.set_by)
+        for f, spare in zip(item.figures, map(_reserve, item.figures), strict=True)
+    ]
+    headers = ("", *(("Needed", "Rated") if item.tag else ("", "Limit")), "Reserve", "Set by")
+    kept = [column for column in range(len(headers)) if column < 2 or any(row[column] for row in rows)]
     titles = [headers[column] if len(kept) > 2 else "" for column in kept]
     return Grid(_title([item]), titles, [[row[column] for column in kept] for row in rows])
 
@@ -166,7 +203,10 @@ def specification(
         return []
     blocks: list[Block] = [
         Line("Datasheet", "title"),
-        *(Line(text, "warning") for text in found.warnings),
+        *(
+            Line(textwrap.fill(text, _TERMINAL_WIDTH - len("Warning: ")), "warning")
+            for text in found.warnings
+        ),
         in_columns([_grid(item) for item in found.whole if item.figures]),
     ]
     for section in found.case.sections:
@@ -183,7 +223,7 @@ def specification(
 def _sheet_row(item: Item, figure: Figure) -> tuple[object, ...]:
     start = (item.tag, item.section, item.title, figure.label)
     if isinstance(figure.value, str):
-        return (*start, figure.value, "", None, figure.set_by)
+        return (*start, figure.value, "", None, None, figure.set_by)
     kind, unit = figure.kind, unit_for(figure.value, figure.kind)
 
     def filed(number: float) -> float | None:
@@ -195,6 +235,7 @@ def _sheet_row(item: Item, figure: Figure) -> tuple[object, ...]:
         filed(figure.value),
         figure.wording.format(unit).strip(),
         filed(figure.stated),
+        _reserve(figure),
         figure.set_by,
     )
 
@@ -205,12 +246,13 @@ def _operating_rows(operation: "Operation | None") -> Iterator[tuple[object, ...
         for name, *cells in (row for row in grid.rows if row[0]):
             if not any(grid.headers):
                 name, _, note = name.partition("\n")
-                yield "", "", _OPERATING, grid.title, ". ".join(filter(None, [note, *cells])), "", None, name
+                told = ". ".join(filter(None, [note, *cells]))
+                yield "", "", _OPERATING, grid.title, told, "", None, None, name
                 continue
             figure, unit = match.groups() if (match := re.fullmatch(r"(.*) \((.*)\)", name)) else (name, "")
             for condition, cell in zip(grid.headers[1:], cells, strict=True):
                 value = float(cell) if re.fullmatch(NUMBER, cell) else cell
-                yield "", "", _OPERATING, figure, value, unit, None, " ".join(condition.split())
+                yield "", "", _OPERATING, figure, value, unit, None, None, " ".join(condition.split())
 
 
 def specification_sheet(result: Result | None, operation: "Operation | None" = None) -> pd.DataFrame:

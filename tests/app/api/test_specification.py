@@ -14,6 +14,7 @@ from fluidry.api.specification import specification, specification_sheet
 from fluidry.flowsheets.cases.bundled import example_names
 from fluidry.flowsheets.core.drawing import Reading
 from fluidry.plots.diagram.content import content_of
+from fluidry.studies.operation.conditions import Condition
 
 HORSEPOWER = 0.7457  # kW
 PLANT = {
@@ -122,6 +123,44 @@ def test_each_figure_is_the_worst_of_the_conditions_and_names_it(plain, operatio
     assert figure("P-101", "Holes") == (5000, "")
     assert figure("Operating table", "Wet feed")[0] == pytest.approx(728)  # of its last condition
     assert "cannot meet: nonsense" in to_text(specification(plain, operation))
+
+
+def heater_duty(conditions):
+    """Of a plant whose heater cannot dry all of a very wet feed."""
+    ratings = {"heater.rated_duty": "60 kW", "fan.rated_power": "9 kW"}
+    ratings |= {"fan.rated_flow": "1 m3/s", "fan.rated_pressure": "8 kPa"}
+    found = fluidry.operate(
+        PLANT, conditions=conditions, overrides=ratings, within={"air.flow": "0.6:0.6 kg/s"}
+    )
+    assert 0 < found.table.loc["soaked", "feed_share"] < 1
+    return found, {name: row for (tag, name), row in figures(found, found).items() if tag == "H-101"}
+
+
+def test_a_row_that_only_uses_up_a_rating_does_not_set_it():
+    winter = Condition("winter", {"ambient.temperature": 290.0})
+    found, rows = heater_duty(["design", winter, Condition("soaked", {"feed.moisture": 0.12}, False)])
+    need = fluidry.simulate(found.cases["winter"]).summary["heat_input"] / 1000
+    assert need < 55
+    assert (rows["Duty, max"]["value"], rows["Duty, max"]["set by"]) == (
+        pytest.approx(need, rel=1e-5),
+        "winter",
+    )
+    assert rows["Duty, max"]["reserve (%)"] == round(100 * (60 / need - 1))
+    most = rows["Duty, most used"]
+    assert (most["value"], most["set by"]) == (pytest.approx(60, rel=0.02), "soaked")
+    assert "No rating is set by these: soaked" in to_text(found.details())
+
+
+def test_a_rating_that_falls_short_of_the_whole_feed_shows_no_false_reserve():
+    found, rows = heater_duty({"design": None, "soaked": {"feed.moisture": "12 % db"}})
+    assert re.fullmatch(r"soaked, at [\d.]+ % of the feed", rows["Duty, max"]["set by"])
+    assert rows["Duty, max"]["reserve (%)"] <= 2 and "Duty, most used" not in rows
+    assert "the whole feed may need more than is shown under: soaked" in to_text(found.details())
+
+
+def test_a_rating_that_is_only_assumed_is_said_to_be():
+    sheet = fluidry.operate(PLANT, conditions="design").sheets()["datasheet"]
+    assert any(text.endswith("from its own point: fan, heater 1.") for text in map(str, sheet["value"]))
 
 
 def test_a_heater_that_stops_turns_down_to_off():
