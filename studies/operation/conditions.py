@@ -7,6 +7,7 @@ from scipy.optimize import brentq
 
 from fluidry.flowsheets.cases.addresses import key_of
 from fluidry.flowsheets.cases.case import RATE_FACTOR, Case
+from fluidry.flowsheets.cases.overrides import flatten
 from fluidry.flowsheets.core.keys import Written
 from fluidry.flowsheets.solving.band import OtherLots, library_lots
 from fluidry.flowsheets.solving.result import run_case
@@ -42,6 +43,11 @@ class Condition:
     note: str = ""
     #: Keys as a user wrote them. They are read only when the condition is applied, and may be refused then.
     written: Mapping[str, Written] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.written and not self.note:
+            keys = (f"{key} = {value}" for key, value in flatten(self.written))
+            object.__setattr__(self, "note", ", ".join(keys))
 
     def on(self, case: Case) -> Case:
         return case.with_numbers(self.changes).updated(self.written)

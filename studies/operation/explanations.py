@@ -40,8 +40,10 @@ def _in_words(problem: Problem, names: list[LimitName]) -> list[str]:
         if name == _TARGET[0] and own[-1] in (_TARGET[1], f"{problem.case.sections[-1].name} {_TARGET[1]}"):
             phrases.append("target moisture")
         else:
-            where = _listed(own)
-            phrases.append(limit_phrase(name) + (f" ({where})" if len(own) < everywhere[name] else ""))
+            where, phrase = _listed(own), limit_phrase(name)
+            if f"the {where}" in phrase:  # one with no number, beside others that have one
+                where = f"the shared {where}"
+            phrases.append(phrase + (f" ({where})" if len(own) < everywhere[name] else ""))
     return phrases
 
 
@@ -59,7 +61,8 @@ def binding(problem: Problem, point: Point, holds_the_feed: bool) -> list[str]:
         phrases.append("time allowed for a batch")
     for setting, number, worth in zip(problem.settings, step.settings, step.end_worths, strict=True):
         side, end = ("highest", setting.high) if worth > 0 else ("lowest", setting.low)
-        is_an_end = end > 0 and setting.low < setting.high and not (setting.is_feed and worth > 0)
+        is_all_offered = setting.is_feed and worth > 0 and setting.high >= problem.offered
+        is_an_end = end > 0 and setting.low < setting.high and not is_all_offered
         if is_an_end and abs(worth) > least and np.isclose(number, end, rtol=1e-9, atol=0):
             phrases.append(Message("{} {} ({})", side, setting.label, Quantity(end, setting.kind)))
     return phrases

@@ -20,7 +20,7 @@ from fluidry.studies.operation.built_plant import BuiltPlant, build_plant, resul
 from fluidry.studies.operation.conditions import COLD_DAY, HUMID_DAY, Condition, usual_conditions
 from fluidry.studies.operation.rows import Operator, Row
 from fluidry.studies.operation.settings import Ranges, Setting, settings_of, with_items
-from fluidry.studies.operation.weather_days import WeatherOptions, days_of
+from fluidry.studies.operation.weather_days import WeatherOptions, days_of, doubts_beside
 from fluidry.studies.sweeps.parametric import Progress
 from fluidry.studies.weather.operating_times import Times
 
@@ -296,5 +296,5 @@ def operate(
     chosen = chosen_conditions(plant.case, plant.target, asked, days.conditions)
     found = operate_plant(plant, chosen, within=spans, progress=progress)
     found.reading = days.reading
-    found._warnings += days.warnings
+    found._warnings += [*days.warnings, *doubts_beside(plant.case, chosen, days.conditions)]
     return found

@@ -1,15 +1,16 @@
 """The days of a weather file that tell most about a plant, as conditions."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, TypedDict
 
 import pandas as pd
 
 from fluidry.flowsheets.cases.case import Case
 from fluidry.inputs.errors import InputError
-from fluidry.inputs.messages import Message, Option
+from fluidry.inputs.messages import Message, Option, Quantity, compared
 from fluidry.inputs.tables.options import COLUMNS
 from fluidry.inputs.tables.reader import TableLike
+from fluidry.inputs.unit_systems import ABSOLUTE_PRESSURE
 from fluidry.properties.psychrometrics import humidity_ratio_at
 from fluidry.solver import vectorize
 from fluidry.studies.operation.conditions import Condition, air_in_words, ambient_changes, sun_changes
@@ -18,6 +19,8 @@ from fluidry.studies.weather.hours import Weather
 from fluidry.studies.weather.operating_times import MONTHS, Times, describe, read_hours, read_months
 from fluidry.studies.weather.site import site_given
 from fluidry.studies.weather.sunlight import Collector
+
+_OTHER_SITE = 0.04  # of the pressure, or about 350 m
 
 _humidity_ratio = vectorize(humidity_ratio_at)
 
@@ -56,8 +59,10 @@ def _condition(case: Case, title: str, hour: pd.Series) -> Condition:
     return Condition(f"{title} ({time.day} {MONTHS[time.month - 1]})", changes, note=note)
 
 
-def telling_days(case: Case, weather: Weather, months: list[int], hours: list[int]) -> list[Condition]:
-    """Each is taken at its most telling hour of operation. The typical one is nearest to the medians."""
+def _usable_hours(
+    case: Case, weather: Weather, months: list[int], hours: list[int]
+) -> tuple[pd.DataFrame, list[str]]:
+    """Those of operation that the model covers, and a warning of any that are too cold for it."""
     if weather.question and len(hours) < 24:
         raise InputError(Message("{}: {}", weather.name, weather.question))
     table = weather.table
@@ -66,6 +71,19 @@ def telling_days(case: Case, weather: Weather, months: list[int], hours: list[in
     ]
     if table.empty:
         raise InputError(f"{weather.name} has no usable hour of operation ({describe(months, hours)})")
+    lowest = case.key("ambient.temperature").low
+    if not (is_colder := table["temperature"] < lowest).any():
+        return table, []
+    text = "the model ends at {}, and {} of the time of operation is colder, down to {}"
+    share, coldest = Quantity(is_colder.mean(), "fraction", 2), Quantity(table["temperature"].min(), "K", 3)
+    left_out = Message(text, Quantity(lowest, "K"), share, coldest)
+    if is_colder.all():
+        raise InputError(Message("{}: {}", weather.name, left_out))
+    return table[~is_colder], [Message("{}. The days are chosen from the rest", left_out)]
+
+
+def telling_days(case: Case, table: pd.DataFrame) -> list[Condition]:
+    """Each is taken at its most telling hour. The typical one is nearest to the medians."""
     state = table["relative_humidity"], table["temperature"], table.get("pressure", case.ambient_pressure)
     air = pd.DataFrame({"temperature": table["temperature"], "water": _humidity_ratio(*state)})
     distances = ((air - air.median()) / (air.std(ddof=0) + 1e-12)).pow(2).sum(axis=1)
@@ -76,6 +94,33 @@ def telling_days(case: Case, weather: Weather, months: list[int], hours: list[in
         "most humid day": air["water"].idxmax(),
     }
     return [_condition(case, title, table.loc[row]) for title, row in chosen.items()]
+
+
+def doubts_beside(case: Case, conditions: Sequence[Condition], days: Sequence[Condition]) -> Iterator[str]:
+    """What a table of these `conditions` leaves out. The `days` among them are those of a weather file."""
+    freezing = case.key("feed.temperature").low
+    frozen = [each.name for each in conditions if _has_a_frozen_feed(case, each, freezing)]
+    if frozen:
+        text = (
+            "{}: the feed is as cold as the air, and below {}. The heat to thaw it is not counted. "
+            "For a feed from a store, give feed.temperature"
+        )
+        yield Message(text, ", ".join(frozen), Quantity(freezing, "K"))
+    site = days[0].changes.get("ambient.pressure") if days else None
+    if site and len(conditions) > len(days) and abs(site / case.ambient_pressure - 1) > _OTHER_SITE:
+        text = (
+            "the weather's days are at {}, and the other conditions at the case's {}. "
+            "Set ambient.pressure to that of the site"
+        )
+        yield Message(text, *compared(site, case.ambient_pressure, ABSOLUTE_PRESSURE))
+
+
+def _has_a_frozen_feed(case: Case, condition: Condition, freezing: float) -> bool:
+    try:
+        day = condition.on(case)
+    except InputError:  # its row says so
+        return False
+    return "feed.temperature" not in day and day["ambient.temperature"] < freezing
 
 
 def days_of(case: Case, weather: TableLike | None, options: WeatherOptions) -> Days:
@@ -101,4 +146,5 @@ def days_of(case: Case, weather: TableLike | None, options: WeatherOptions) -> D
     )
     read = read_weather(weather, case, site, collector, given("columns"), given("stamps"), file)
     doubts = [read.doubt] if read.doubt and given("hours") is not None else []
-    return Days(telling_days(case, read, months, hours), read.notes, [*read.warnings, *doubts])
+    table, left_out = _usable_hours(case, read, months, hours)
+    return Days(telling_days(case, table), read.notes, [*read.warnings, *doubts, *left_out])

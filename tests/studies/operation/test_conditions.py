@@ -77,6 +77,41 @@ def test_a_weather_file_s_days_replace_the_assumed_ones(plant):
     assert typical["ambient.temperature"] == pytest.approx(293.15, abs=0.1)
 
 
+def test_the_coldest_day_is_the_coldest_that_the_model_covers(plant):
+    table = weather().set_index("time")
+    table.loc["2023-01-07 04:00"], table.loc["2023-01-08 04:00"] = (-18, 70), (-8, 70)
+    found = fluidry.operate(plant, conditions="design", weather=table.reset_index())
+    assert "invalid" not in set(found.table["status"]) and "coldest day (8 Jan)" in found.table.index
+    told = " ".join(found.warnings)
+    assert "ends at -10 degC, and 0.1 % of the time of operation is colder, down to -18 degC" in told
+    assert "coldest day (8 Jan): the feed is as cold as the air" in told
+    with pytest.raises(fluidry.InputError, match="100 % of the time of operation is colder"):
+        fluidry.operate(plant, weather=weather().assign(**{"temperature (degC)": -20}))
+
+
+@pytest.mark.parametrize(("more", "warns"), [({}, True), ({"feed.temperature": "10 degC"}, False)])
+def test_a_frozen_feed_is_warned_of(plant, more, warns):
+    found = fluidry.operate(plant, conditions={"frost": {"ambient.temperature": "-5 degC", **more}})
+    assert any("heat to thaw" in text for text in found.warnings) == warns
+
+
+@pytest.mark.parametrize(("own", "warns"), [("101.3 kPa", True), ("88 kPa", False)])
+def test_a_site_in_the_hills_is_not_silently_mixed_with_sea_level(plant, own, warns):
+    hills = weather().assign(**{"pressure (kPa)": 88.0})
+    found = fluidry.operate(plant, conditions="design", weather=hills, overrides={"ambient.pressure": own})
+    assert any("Set ambient.pressure" in text for text in found.warnings) == warns
+
+
+def test_a_condition_of_your_own_shows_what_it_is(plant):
+    found = fluidry.operate(plant, conditions={"monsoon": {"ambient": {"relative_humidity": "90 %"}}})
+    assert found.table.loc["monsoon", "note"] == "ambient.relative_humidity = 90 %"
+
+
+def test_a_feed_that_its_range_holds_back_says_so(plant):
+    found = fluidry.operate(plant, conditions="drier feed", within={"feed.wet_flow": "100:400 kg/h"})
+    assert "highest feed (400 kg/h)" in found.table.loc["drier feed", "binds"]
+
+
 def test_only_the_hours_of_operation_count(plant):
     names = fluidry.operate(plant, conditions="design", weather=weather(), months="feb").table.index
     assert all("Feb" in name for name in names[1:])
