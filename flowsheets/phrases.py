@@ -37,6 +37,7 @@ CAUTIONS = {
     "assumed_kinetics": "the drying curve is assumed",
     "borrowed_kinetics": "the kinetics are borrowed from another grain",
     "corrected": "the answer has been corrected since the file was saved",
+    "currency": "the prices may be in two currencies",
     "encoding": "the case file's encoding was guessed",
     "inherited_hull": "the diffusivity given acts behind the library's hull",
     "no_effect": "some keys have no effect",

@@ -70,6 +70,10 @@ def _measure(unit: str) -> tuple[float, str]:
 
 
 def read_quote(value: object) -> Quote:
+    if isinstance(value, str) and re.match(r"\s*[^\d\s.+\u2212-]{1,4}\.?\s*\d", value):  # like $8 or Rs 3500
+        raise InputError(
+            f"start with the number. Then write {DOLLARS} for US dollars, or no currency for your own"
+        )
     number, unit = split(value)
     parts = _UNIT.fullmatch(unit)
     assert parts is not None

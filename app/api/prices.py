@@ -5,12 +5,10 @@ from typing import NamedTuple
 
 from fluidry.api.blocks import Line
 from fluidry.flowsheets.cases.case import Case
-from fluidry.flowsheets.core.prices import FUEL_PRICE, HEAT_PRICE
+from fluidry.flowsheets.core.prices import ELECTRICITY_PRICE, FUEL_PRICE, HEAT_PRICE
 from fluidry.inputs.quantities import digits
 from fluidry.inputs.quotes import DOLLARS, HEAT
 from fluidry.properties.fuels import SOLD
-
-_ELECTRICITY_PRICE = "costs.electricity_per_kwh"
 
 
 class Price(NamedTuple):
@@ -54,11 +52,11 @@ def energy_prices(case: Case) -> list[Price]:
         else price
         for name, price in found
     )
-    return [*dict.fromkeys(named), _price(case, _ELECTRICITY_PRICE, "electricity")]
+    return [*dict.fromkeys(named), _price(case, ELECTRICITY_PRICE, "electricity")]
 
 
 def equipment_origin(case: Case) -> str:
-    energy = (FUEL_PRICE, HEAT_PRICE, _ELECTRICITY_PRICE)
+    energy = (FUEL_PRICE, HEAT_PRICE, ELECTRICITY_PRICE)
     given = [name for name in case.quotes if name in case.written and not name.endswith(energy)]
     return f"assumed, but for {', '.join(given)}" if given else "assumed"
 

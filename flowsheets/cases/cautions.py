@@ -1,12 +1,12 @@
 """Warnings about a plant that hold whatever its answer."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from fluidry.flowsheets.cases.plant import OWNERS, Plant
-from fluidry.flowsheets.cases.pricing import overruled
+from fluidry.flowsheets.cases.pricing import currency_doubt, overruled
 from fluidry.flowsheets.cases.rules import idle_keys
 from fluidry.flowsheets.core.definition import SolidsEquipment
-from fluidry.flowsheets.core.keys import items_of, split_index
+from fluidry.flowsheets.core.keys import Written, items_of, split_index
 from fluidry.flowsheets.key_table import is_structural, split_section
 from fluidry.properties.material_cautions import cautions_in
 from fluidry.properties.materials import Material
@@ -41,11 +41,11 @@ def unread(plant: Plant, written: Collection[str], bound: Collection[str]) -> li
     return [f"no effect: {', '.join(sorted(missed))}, which no unit of this dryer reads"] if missed else []
 
 
-def cautions_of(plant: Plant, material: Material, written: Collection[str]) -> dict[str, str]:
+def cautions_of(plant: Plant, material: Material, written: Mapping[str, Written]) -> dict[str, str]:
     """Each under a short name."""
     found: dict[str, str] = {}
     for section in (section for section in plant.sections.values() if section.dryer):
         beds = (kind.fitted_in(section) for kind in section.equipment if issubclass(kind, SolidsEquipment))
         found |= cautions_in(material, [*filter(None, beds)][-1])
-    idle = _no_effect(plant, written)
-    return found | ({"no_effect": idle} if idle else {})
+    others = {"no_effect": _no_effect(plant, written), "currency": currency_doubt(plant, written)}
+    return found | {name: text for name, text in others.items() if text}

@@ -9,7 +9,7 @@ from pyomo.environ import value
 from fluidry.flowsheets.cases.case_checks import fault
 from fluidry.flowsheets.cases.plant import Plant
 from fluidry.flowsheets.core.keys import Written
-from fluidry.flowsheets.core.prices import FUEL_PRICE, HEAT_PRICE, PriceKey
+from fluidry.flowsheets.core.prices import ELECTRICITY_PRICE, FUEL_PRICE, HEAT_PRICE, PriceKey
 from fluidry.flowsheets.core.section import Section
 from fluidry.flowsheets.key_table import split_section
 from fluidry.inputs.errors import InputError
@@ -20,6 +20,8 @@ from fluidry.properties.fuels import SOLD, steam_latent_heat
 
 #: They change what a litre or a GJ of a section's fuel weighs.
 _WEIGHING = ("heater.source", "heater.heating_value", "heater.steam_pressure")
+_DOLLAR = "costs.dollar"
+_LIKE, _UNLIKE = 3, 10  # assumed: factors between two prices of one thing
 
 
 def settle_prices(plant: Plant, written: Mapping[str, Written]) -> dict[str, Quote]:
@@ -44,6 +46,38 @@ def settle_prices(plant: Plant, written: Mapping[str, Written]) -> dict[str, Quo
 def overruled(written: Collection[str]) -> list[str]:
     """The prices of fuels that are given beside the one price for all heat."""
     return [name for name in written if split_section(name)[1] == FUEL_PRICE and HEAT_PRICE in written]
+
+
+def _over_the_assumed(plant: Plant, written: Mapping[str, Written]) -> Iterator[tuple[str, float]]:
+    """Each price of energy that is in the user's own currency, over the assumed one in dollars."""
+    for name in written.keys() & plant.values.keys():
+        if name in (HEAT_PRICE, ELECTRICITY_PRICE):
+            assumed = read_quote(plant.keys[name].default).number
+        elif split_section(name)[1] == FUEL_PRICE and HEAT_PRICE not in written:
+            sold = SOLD[plant.section_of(name)["heater.source"]]
+            assumed = (usual := read_quote(sold.price)).number / sold.mass(usual)
+        else:
+            continue
+        if not read_quote(written[name]).in_dollars:
+            yield name, plant.values[name] / assumed
+
+
+def currency_doubt(plant: Plant, written: Mapping[str, Written]) -> str:
+    """A warning of prices that seem to be in two currencies, or nothing."""
+    rate, ratios = plant.values[_DOLLAR], sorted(_over_the_assumed(plant, written))
+    if rate == 0:
+        return f"{_DOLLAR} is 0, so everything that has an assumed price is free"
+    if _DOLLAR not in written and (dear := [name for name, ratio in ratios if ratio > _UNLIKE]):
+        return (
+            f"{', '.join(dear)}: that is over {_UNLIKE} times the assumed price, and assumed prices are in "
+            f"US dollars. If yours is another currency, give {_DOLLAR}, or the costs add up two currencies"
+        )
+    if cheap := [name for name, ratio in ratios if 1 / _LIKE < ratio < min(_LIKE, rate / _UNLIKE)]:
+        return (
+            f"{', '.join(cheap)}: that looks like a price in dollars, but is taken in your own currency. "
+            "Write USD after the number to have it converted"
+        )
+    return ""
 
 
 def _heat_in_a_kg(section: Section) -> float:

@@ -17,6 +17,7 @@ from fluidry.unit_models.correlations import purchase_costs
 
 KILOWATT = 1000 * u.W
 HEAT_PRICE, FUEL_PRICE = "costs.heat_per_kwh", "heater.price"
+ELECTRICITY_PRICE = "costs.electricity_per_kwh"
 _HOUR = 3600 * u.s
 
 

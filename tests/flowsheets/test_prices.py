@@ -210,3 +210,32 @@ def test_an_older_file_is_told_that_its_fuel_has_its_own_price(tmp_path):
     old.write_text(text.replace("format = 3", "format = 2"))
     assert "now has its own assumed price" in fluidry.load_case(old).cautions["corrected"]
     assert "price" not in fluidry.load_case(old, {"costs.heat_per_kwh": 0.01}).cautions["corrected"]
+
+
+@pytest.mark.parametrize(
+    ("given", "doubt"),
+    [
+        ({"heater.price": "3500 per t"}, "heater.price: that is over 10 times"),
+        ({"costs.electricity_per_kwh": 8}, "costs.electricity_per_kwh: that is over 10 times"),
+        (
+            {"heater.price": "45 per t", "costs.dollar": 83},
+            "heater.price: that looks like a price in dollars",
+        ),
+        ({"costs.dollar": 0}, "is free"),
+        ({"heater.price": "3500 per t", "costs.electricity_per_kwh": 8, "costs.dollar": 83}, None),
+        ({"heater.price": "45 USD per t", "costs.dollar": 83}, None),
+        ({"heater.price": "0 per t", "costs.dollar": 83}, None),
+        ({"heater.price": "3500 per t", "costs.dollar": 1}, None),
+        ({"heater.price": "120 per t", "costs.electricity_per_kwh": 0.4}, None),
+        ({"heater.price": "20 per t", "costs.dollar": 0.9}, None),
+    ],
+)
+def test_prices_in_two_currencies_are_warned_of(given, doubt):
+    cautions = fluidry.load_case(heated("rice-husk"), given).cautions
+    assert doubt in cautions["currency"] if doubt else "currency" not in cautions
+
+
+@pytest.mark.parametrize("price", ["$45/t", "Rs. 3500 per t", "USD 45 per t"])
+def test_a_currency_before_the_number_is_told_where_it_goes(price):
+    with pytest.raises(fluidry.InputError, match="start with the number"):
+        fluidry.load_case(heated("rice-husk", price))
