@@ -6,12 +6,13 @@ from fluidry.flowsheets.core.keys import items_of
 from fluidry.flowsheets.core.offers import Feed, Fitting, NewSection, Table
 from fluidry.flowsheets.core.section import Section
 
-_STAY, _COLUMN_STAY = 180.0, 1800.0  # s, in a moving bed and in a packed one
+_STAY, _COLUMN_STAY = 180.0, 900.0  # s, in a moving bed and in a packed one
 _EXPANDED = 0.75  # a fluid bed's density, over that at rest
 _DEEPEST, _SHALLOWEST, _COLUMN_DEPTH = 0.25, 0.06, 0.3  # m
 _SLENDER = 5  # a long bed's length over its width
 _TUBE_SHARE, _TUBE_DIAMETER = 0.05, 0.025  # of the bed's volume, and m
 _CELL, _INLET = 150, 20  # the widest spouted cell and its inlet, in particles
+_MOST_CELLS = 500
 
 
 def _length(metres: float) -> str:
@@ -24,7 +25,7 @@ def _celsius(kelvin: float) -> str:
 
 def _hot_air(feed: Feed) -> str:
     """Mild, since it may meet solids that are dry already."""
-    usual = 333.15 if feed.is_grain else 373.15
+    usual = 333.15 if feed.is_grain else 348.15
     return _celsius(max(min(usual, feed.hottest - 5), feed.ambient + 10))
 
 
@@ -50,7 +51,7 @@ def _mixed_bed(feed: Feed) -> Table:
 
 def _long_bed(feed: Feed) -> Table:
     area, table = _fluid_bed(feed)
-    width = max(math.sqrt(area / _SLENDER), 20 * feed.diameter)
+    width = max(math.sqrt(area / _SLENDER), 20 * feed.diameter, _SHALLOWEST * 2)
     sizes = {"dryer.length": _length(_SLENDER * width), "dryer.width": _length(width)}
     return {"dryer.type": "plug-flow", **sizes, **table, "air.temperature": _hot_air(feed)}
 
@@ -71,7 +72,7 @@ def _spouted_bed(feed: Feed) -> Table:
     width = min(max(volume ** (1 / 3), 30 * feed.diameter), _CELL * feed.diameter)
     return {
         "dryer.type": "spouted",
-        "dryer.cells": math.ceil(volume / width**3 - 1e-9),
+        "dryer.cells": min(math.ceil(volume / width**3 - 1e-9), _MOST_CELLS),
         "dryer.cell_width": _length(width),
         "dryer.inlet_diameter": _length(min(width / 6, _INLET * feed.diameter)),
         "dryer.downcomer_height": _length(width),

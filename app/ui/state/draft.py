@@ -56,6 +56,8 @@ class Draft:
     def with_value(self, name: str, value: Written) -> Self:
         """None removes a key. Raises InputError for a value that the key cannot hold."""
         base, table = split_index(name)[0], without_stale_prices(self.table, {name: value})
+        if value is None and name != base:
+            raise InputError(Message("{} needs a value, since the other stages have one", Named(name)))
         if value is None:
             gone = f"{name.rpartition('.')[0]}." if name.startswith("specs.") else f"{name}."
             table = {key: held for key, held in table.items() if not f"{key}.".startswith(gone)}
@@ -80,7 +82,11 @@ class Draft:
             for key in [beside(name, key) for key, held in CASE_KEYS.items() if held.each == STAGE]:
                 if isinstance(table.get(key), list):
                     table[key] = _resized(lists.setdefault(key, table[key]), count)
-        bad = {key: held for key, held in self.bad.items() if key != base}
+        bad = {
+            key: held
+            for key, held in self.bad.items()
+            if key != base and name not in (key, split_index(key)[0])
+        }
         changed = replace(self, table=table, bad=bad, lists=lists)
         if value is None and changed.dryers != self.dryers:
             text = "{} is missing. Without it, {} would be another kind of section"
@@ -141,6 +147,10 @@ class Draft:
     def dryers(self) -> list[str]:
         """The sections that have a dryer."""
         return [name for name, section in self.plant.sections.items() if section.dryer]
+
+    def has_the_sections_of(self, other: "Draft") -> bool:
+        """In the same order, and in the same case."""
+        return (self.name, *self.plant.sections) == (other.name, *other.plant.sections)
 
     @property
     def specs(self) -> dict[str, str]:

@@ -189,7 +189,7 @@ def _help(draft: Draft, name: str, key: Key) -> str:
         parts.append(f"Allowed: {key.allowed(name)}")
     if draft.is_freed(name):
         parts.append("A spec solves for it, so this is only where it starts")
-    if key.each:
+    if key.each and split_index(name)[1] is None:
         parts.append(f"One value, or one for each {key.each}, parted by a comma and a space")
     if others := [other for other in rivals(name) if other != name and draft.applies(other)]:
         parts.append(f"It replaces {' or '.join(others)}")
@@ -201,7 +201,10 @@ def _help(draft: Draft, name: str, key: Key) -> str:
 def field_of(draft: Draft, name: str, units: str | None = None) -> Field:
     key, (value, given) = key_of(name), _held(draft, name)
     items = [] if value in (None, "") else value if isinstance(value, list) else [value]
-    fault = draft.faults.get(name, "")
+    base = split_index(name)[0]
+    # A list and its items show each other's faults, since only one of them may be in view.
+    related = (text for at, text in draft.faults.items() if name in (at, split_index(at)[0]) or at == base)
+    fault = next(related, "")
     with displaying(display_of(draft, units)):
         if key.numeric:
             items = [item.strip().lower() if str(item).strip()[:1].isalpha() else item for item in items]
