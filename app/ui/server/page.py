@@ -61,7 +61,8 @@ class Page:
         ui.html("fluidry", tag="h1")
         title = ui.label().classes("title")
         saving.show_status(self._work)
-        undo = button("Undo", bench.undo)
+        undo = with_props(button("Undo", bench.undo).classes("undo"), title="Ctrl+Z")
+        redo = with_props(button("Redo", bench.redo).classes("redo"), title="Ctrl+Y")
         button("Pin", self._compare.pin)
         units = select("Units", _UNITS, bench.units or "").classes("units")
         units.on_value_change(lambda event: bench.show_in(event.value or None))
@@ -82,9 +83,9 @@ class Page:
         def update() -> None:
             title.text = str(bench.draft.table.get("title") or bench.draft.name)
             units.value = bench.units or ""
-            with_props(
-                undo, aria_disabled=str(not bench.can_undo).lower()
-            )  # disabled, it would drop the focus
+            # Disabled, they would drop the focus.
+            with_props(undo, aria_disabled=str(not bench.can_undo).lower())
+            with_props(redo, aria_disabled=str(not bench.can_redo).lower())
             material.set_visibility(bench.draft.table["feed.material"] in bench.folder.own_materials())
 
         bench.asked.subscribe(update)
@@ -117,13 +118,15 @@ class Page:
     def show(self) -> None:
         for style in _STYLES:
             ui.add_css(style.read_text("utf-8"))
-        ui.add_head_html(f"<script>{(_UI / 'widgets/direct.js').read_text('utf-8')}</script>")
+        for script in ("direct.js", "keys.js"):
+            ui.add_head_html(f"<script>{(_UI / 'widgets' / script).read_text('utf-8')}</script>")
         ui.colors(primary="#1f6fb2", negative="#b3261e")
         with box("top", "header"):
             self._show_header()
+        answer.show(self._bench)
         with with_props(box("inputs", "aside"), aria_label="Inputs"):
             InputsPanel(self._bench, self._open_folds)
         with box("work"):
             saving.show_notices(self._work)
-            answer.show(self._bench)
             self._show_tabs()
+            answer.show_warnings(self._bench, DryerTab.NAME)

@@ -6,7 +6,7 @@ import re
 import threading
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVar
 
 from nicegui import Event, background_tasks
@@ -22,6 +22,7 @@ from fluidry.ui.state.draft import Draft
 from fluidry.ui.state.fields import display_of, field_of, typed_into
 from fluidry.ui.state.files import Folder
 from fluidry.ui.state.jobs import StoppedError, in_thread, reason_of
+from fluidry.ui.state.parts import Outline, Part, Survey
 
 T = TypeVar("T")
 CURRENT, FOLLOWING, LATE = "current", "following", "late"
@@ -41,6 +42,9 @@ class Answer:
     question: Question
     result: RunResult | None = None
     reason: str = ""
+    survey: Survey | None = None
+    #: Its warnings, or else its reason, each with the part that it is about.
+    troubles: tuple[tuple[str, Part | None], ...] = ()
 
 
 #: Prepares what a tab shows of an answer. It runs on another thread, in the page's units.
@@ -62,6 +66,13 @@ class Workbench:
         #: Whenever `state` may have changed.
         self.state_changed: Event[[]] = Event()
         self._earlier: deque[Draft] = deque(maxlen=_UNDOS)
+        self._later: list[Draft] = []
+        #: The part of the plant whose inputs and results are open.
+        self.selected: Part | None = None
+        self.selection_changed: Event[[]] = Event()
+        #: When the keyboard should go on in that part's inputs.
+        self.focus_wanted: Event[[]] = Event()
+        self._outlined = self.draft, Outline()
         self._sliding = ""
         self._solved_names: list[str] = []
         self._busy = self._late = False
@@ -84,6 +95,18 @@ class Workbench:
         return bool(self._earlier)
 
     @property
+    def can_redo(self) -> bool:
+        return bool(self._later)
+
+    def _outline_for(self, draft: Draft) -> Outline:
+        return self._outlined[1] if draft.has_the_sections_of(self._outlined[0]) else Outline()
+
+    @property
+    def outline(self) -> Outline:
+        """That of the last answer, for as long as the plant has the same sections."""
+        return self._outline_for(self.draft)
+
+    @property
     def results(self) -> dict[str, str]:
         """Those that a study may name, with their labels. Which ones a section has is known from a solve."""
         sections = self.draft.plant.sections
@@ -102,13 +125,18 @@ class Workbench:
         return LATE if self._late or question is None else FOLLOWING
 
     def _go(self, draft: Draft, anew: bool = False) -> None:
-        anew, self._sliding = anew or draft.name != self.draft.name, ""
+        # Once a section is renamed or removed, the forms of the studies name keys that are gone.
+        anew |= draft.name != self.draft.name or bool(self.draft.plant.sections.keys() - draft.plant.sections)
+        self._sliding = ""
+        if anew:
+            self.select(None)
         self.ask(draft=draft)
         if anew:
             self.opened.emit()
 
     def change(self, draft: Draft, anew: bool = False) -> None:
         self._earlier.append(self.draft)
+        self._later.clear()
         self._go(draft, anew)
 
     def open(self, case: Case) -> None:
@@ -132,12 +160,26 @@ class Workbench:
             draft = start.with_bad(name, re.sub(r"[][']", "", str(value)), error.args[0])
         if self._sliding != name:
             self._earlier.append(start)
+            self._later.clear()
         self._sliding = name
         self.ask(draft=draft)
 
     def undo(self) -> None:
         if self._earlier:
+            self._later.append(self.draft)
             self._go(self._earlier.pop())
+
+    def redo(self) -> None:
+        if self._later:
+            self._earlier.append(self.draft)
+            self._go(self._later.pop())
+
+    def select(self, part: Part | None, take_focus: bool = False) -> None:
+        if part != self.selected:
+            self.selected = part
+            self.selection_changed.emit()
+        if take_focus:
+            self.focus_wanted.emit()
 
     def ask(self, **changes: Any) -> None:
         """Only the newest question waits, so those that a drag passes over are never solved."""
@@ -176,14 +218,20 @@ class Workbench:
 
     async def _solve(self, question: Question) -> Answer:
         if self.answer and self.answer.question.draft is question.draft:
-            return Answer(question, self.answer.result, self.answer.reason)
+            return replace(self.answer, question=question)
+        draft = question.draft
         try:
-            case = question.draft.case
-            return Answer(question, await self._work(question, lambda: simulate(case)))
+            case = draft.case
+            survey = await self._work(question, lambda: Survey.of(simulate(case)))
         except StoppedError:
             raise
         except Exception as error:
-            return Answer(question, reason=reason_of(error))
+            reason = reason_of(error)
+            troubles = ((reason, self._outline_for(draft).subject_of(reason, draft)),)
+            return Answer(question, reason=reason, troubles=troubles)
+        self._outlined = draft, survey.outline
+        warnings = tuple((text, survey.outline.subject_of(text, draft)) for text in survey.result.warnings)
+        return Answer(question, survey.result, survey=survey, troubles=warnings)
 
     async def _answer(self, question: Question) -> None:
         answer = self.answer = await self._solve(question)

@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Callable
+from html import escape
 from typing import Any, TypeVar
 
 from nicegui import ui
@@ -41,6 +42,24 @@ def note(text: str = "") -> ui.label:
 
 def button(text: str, action: Callable[..., object], main: bool = False) -> ui.button:
     return ui.button(text, on_click=action).props("no-caps dense " + ("unelevated" if main else "outline"))
+
+
+def action_button(text: str, action: str, spoken: str, hint: str = "", classes: str = "", **aria: str) -> str:
+    """As HTML, for an element that is set directly. `on_action` hears it."""
+    given = {"class": classes, "data-action": action, "aria-label": spoken, "title": hint}
+    given |= {f"aria-{name}": value for name, value in aria.items()}
+    attributes = "".join(f' {name}="{escape(value)}"' for name, value in given.items() if value)
+    return f'<button type="button"{attributes}>{escape(text)}</button>'
+
+
+def on_action(element: Element, act: Callable[[str, str], object]) -> None:
+    """Calls `act` with the `data-action` of a button, link or box in an element, and with any value."""
+    for event, tags in (("click", "button, a"), ("change", "input, select")):
+        element.on(
+            event,
+            lambda heard: act(*map(str, heard.args)),
+            js_handler=f"(event) => emitAction(event, '{tags}', emit)",
+        )
 
 
 def text_input(label: str) -> ui.input:

@@ -1,8 +1,35 @@
 // The page's side of direct.py.
 
+let replacing = false;
+
+// The focus stays on the control with the same action.
 function setHtml(id, html) {
   const element = getHtmlElement(id);
-  if (element) element.innerHTML = html;
+  if (!element) return;
+  const action = element.contains(document.activeElement) && document.activeElement.dataset.action;
+  replacing = true;
+  element.innerHTML = html;
+  replacing = false;
+  if (action) element.querySelector(`[data-action="${CSS.escape(action)}"]`)?.focus({ preventScroll: true });
+}
+
+function emitAction(event, tags, emit) {
+  const control = event.target.closest(tags);
+  if (replacing || !control?.dataset.action) return;
+  event.preventDefault();
+  emit([control.dataset.action, control.value ?? ""]);
+}
+
+function scrollToTop(id) {
+  getHtmlElement(id)?.closest(".scrolled").scrollTo(0, 0);
+}
+
+function showDiagram(id, svg, marks) {
+  getElement(id)?.show(svg, marks);
+}
+
+function fitDiagram(id) {
+  getElement(id)?.fit();
 }
 
 function setState(id, state) {

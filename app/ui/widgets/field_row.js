@@ -11,7 +11,7 @@ export default {
       </select>
       <span v-else class="entry">
         <input type="text" v-bind="box" v-model="typed" :placeholder="shown.placeholder" spellcheck="false"
-          autocomplete="off" @keydown.enter="enter" @blur="enter" @keydown.esc="typed = shown.text" />
+          autocomplete="off" @keydown.enter="enter" @blur="enter" @keydown.esc="revert" />
         <span :id="id + '-unit'">{{ shown.unit }}</span>
       </span>
       <input v-show="shown.slides" ref="slider" type="range" :aria-label="spoken"
@@ -53,6 +53,10 @@ export default {
       if (this.typed === this.entered) return;
       this.entered = this.typed;
       this.$emit("enter", this.typed);
+    },
+    revert(event) {
+      if (this.typed !== this.shown.text) event.stopPropagation(); // or it would also close the inspector
+      this.typed = this.shown.text;
     },
     page(event) {
       const steps = { PageUp: 10, PageDown: -10 }[event.key];

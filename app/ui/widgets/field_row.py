@@ -3,6 +3,7 @@
 from nicegui.element import Element
 from nicegui.events import GenericEventArguments
 
+from fluidry.flowsheets.core.keys import split_index
 from fluidry.flowsheets.key_table import split_section
 from fluidry.ui.state.fields import Field, Span, choices_of, field_of, label_of
 from fluidry.ui.state.workbench import Workbench
@@ -21,7 +22,9 @@ class FieldRow(Element, component="field_row.js"):
         chosen = choices_of(bench.draft, name) is not None
         kind = "flag" if field.key.kind == "flag" else "choice" if chosen else "text"
         # The row stands under its section's name, which only a screen reader needs to hear again.
-        with_props(self, name=name, label=label_of(split_section(name)[1]), spoken=label_of(name), kind=kind)
+        base, index = split_index(split_section(name)[1])
+        label = label_of(base) + (" in this stage" if index else "")
+        with_props(self, name=name, label=label, spoken=label_of(name), kind=kind)
         with_props(self, slider=self._slider(field), state=self._state(field))
         self.on("enter", self._enter).on("slide", self._slide, throttle=0.02)
 

@@ -24,6 +24,7 @@ from fluidry.ui.state.fields import label_of, leading_keys, variable_keys
 from fluidry.ui.state.workbench import Workbench
 from fluidry.ui.widgets.controls import box, button, note, select, with_props
 from fluidry.ui.widgets.field_row import FieldRow
+from fluidry.ui.widgets.inspector import Inspector
 from fluidry.ui.widgets.key_rows import usual_keys
 
 _IN_VIEW, _MORE = "", "*"
@@ -65,9 +66,9 @@ class InputsPanel:
         with box("scrolled") as self._scrolled:
             self._finder = select("Find an input", {}, searched=True).on_value_change(self._find)
             self._body = box()
-        note("Point at an input, or move to it, for its help. An empty box takes its default.").classes(
-            "hint"
-        )
+            Inspector(bench, self._body)
+        hint = "Click a unit or a stream for its own inputs. Point at an input for its help."
+        note(f"{hint} An empty box takes its default.").classes("hint")
         bench.asked.subscribe(self._update)
         bench.opened.subscribe(self._start_again)
         bench.answered.subscribe(self._renew_specs)
@@ -122,6 +123,7 @@ class InputsPanel:
 
     def _find(self, event: ValueChangeEventArguments[str]) -> None:
         if event.value in self._groups:
+            self._bench.select(None)
             self._reveal(event.value)
             # Once its fold is open, and this list has let go of the focus.
             ui.run_javascript(f"setTimeout(() => getElement({self._rows[event.value].id}).focus(), 300)")

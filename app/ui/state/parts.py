@@ -1,0 +1,158 @@
+"""The units, streams and sections of a plant as the inspector knows them: their inputs and their limits."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple, Self
+
+from fluidry.api.run import RunResult
+from fluidry.flowsheets.cases.rules import ties_of
+from fluidry.flowsheets.core.keys import PLANT_TABLES, STAGE, split_index, table_of
+from fluidry.flowsheets.key_table import CASE_KEYS, split_section
+from fluidry.flowsheets.solving.requirements import Requirement
+from fluidry.flowsheets.solving.result import requirements_of
+from fluidry.flowsheets.solving.unit_details import Standing, UnitKeys, unit_details
+from fluidry.inputs.messages import keys_named
+from fluidry.ui.state.draft import Draft
+
+UNIT, STREAM, SECTION = "unit", "stream", "section"
+_OF_THE_FEED, _OF_THE_AMBIENT = ("feed.", "batch.wet_mass", "startup.", "material."), ("ambient.",)
+_OF_THE_PRODUCT = ("specs.", "batch.target_moisture", "batch.duration")
+_ON_THE_PRODUCT = re.compile(r"limits\.(product_|moisture_spread|germination|above_ambient|storage_)")
+_ON_THE_EXHAUST = re.compile(r"limits\.(dust_|exhaust_)")
+_ENDS = ("product", "exhaust")
+_PLACE = re.compile(r"(?:No solution: )?(.+?)(?: \(and \d+ more\))?: ")
+
+
+class Part(NamedTuple):
+    #: Its class in the diagram.
+    kind: str
+    name: str
+
+
+FEED, PRODUCT = Part(STREAM, "feed"), Part(STREAM, "product")
+
+
+class Ends(NamedTuple):
+    phase: str
+    #: Units, or "" for the outside.
+    source: str
+    destination: str
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What a solve showed a plant to be made of. It holds no number, and so outlasts the answer."""
+
+    units: dict[str, UnitKeys] = field(default_factory=dict)
+    #: A batch's charge and its end count as the feed and the product.
+    streams: dict[str, Ends] = field(
+        default_factory=lambda: dict.fromkeys((FEED.name, PRODUCT.name), Ends("solids", "", ""))
+    )
+
+    def has(self, part: Part, draft: Draft) -> bool:
+        names = {UNIT: self.units, STREAM: self.streams, SECTION: draft.plant.sections}.get(part.kind, ())
+        return part.name in names and self.section_of(part) in (None, *draft.plant.sections)
+
+    def section_of(self, part: Part) -> str | None:
+        if part.kind == SECTION:
+            return part.name
+        ends = self.streams.get(part.name) if part.kind == STREAM else None
+        unit = self.units.get((ends.source or ends.destination) if ends else part.name)
+        return unit.section if unit else None
+
+    def at(self, place: str, draft: Draft) -> Part | None:
+        """The part that a limit names as its place."""
+        if place in self.units or place in self.streams:
+            return Part(UNIT if place in self.units else STREAM, place)
+        name = place.rpartition(" ")[0]  # like "flash product"
+        return Part(SECTION, name) if name in draft.plant.sections and place.endswith(_ENDS) else None
+
+    def subject_of(self, message: str, draft: Draft) -> Part | None:
+        """The part that a warning or a refusal is about."""
+        if (found := _PLACE.match(message)) and (part := self.at(found[1], draft)):
+            return part
+        for key in (*keys_named(message), *re.findall(r"[\w-]+(?:\.\w+)+", message)):
+            for name, unit in self.units.items():
+                if split_index(key)[0] in unit.keys:
+                    return Part(UNIT, name)
+            if key.startswith(_OF_THE_FEED):
+                return FEED
+        return FEED if draft.material.name in message else None
+
+    def is_vent(self, part: Part) -> bool:
+        ends = self.streams.get(part.name) if part.kind == STREAM else None
+        return bool(ends and ends.phase == "air" and not ends.destination)
+
+    def _keys(self, part: Part, draft: Draft) -> Iterable[str]:
+        def starting(*starts: str) -> list[str]:
+            return [name for name in draft.inputs if name.startswith(starts)]
+
+        section = self.section_of(part)
+        prefix = f"{section}." if section else ""
+        limits = starting(f"{prefix}limits.")
+        if part == FEED:
+            return starting(*_OF_THE_FEED)
+        if part == PRODUCT:
+            return [*starting(*_OF_THE_PRODUCT), *filter(_ON_THE_PRODUCT.match, draft.inputs)]
+        if part.kind == SECTION:
+            return [prefix + key for key in CASE_KEYS if table_of(key) not in PLANT_TABLES]
+        if part.kind == UNIT:
+            unit = self.units[part.name]
+            on_a_bed = (name for name in limits if not _ON_THE_PRODUCT.match(split_section(name)[1]))
+            return [*unit.keys, *(on_a_bed if unit.is_bed else ())]
+        phase, source, destination = self.streams[part.name]
+        if phase == "air" and not source:
+            taken = (prefix + name for name, key in CASE_KEYS.items() if key.names_a_dryer)
+            return [*starting(*_OF_THE_AMBIENT), *taken]
+        if self.is_vent(part):
+            return [name for name in limits if _ON_THE_EXHAUST.match(split_section(name)[1])]
+        # What an operator sets on the units at its two ends.
+        keys = (key for end in (source, destination) if end for key in self.units[end].keys)
+        own = "air." if phase == "air" else ("dryer.", "tempering.")
+        return [key for key in keys if (name := split_section(key)[1]).startswith(own) and _is_set(name)]
+
+    def inputs(self, part: Part, draft: Draft) -> list[str]:
+        """Those that apply now, with the target of any spec that frees one of them."""
+        applying = set(draft.inputs)
+        names = [name for name in dict.fromkeys(self._keys(part, draft)) if name in applying]
+        targets = [target for target, freed in draft.specs.items() if split_index(freed)[0] in names]
+        if part.kind == UNIT and (unit := self.units[part.name]).item:
+            names = list(_by_stage(draft, unit, names))
+        return list(dict.fromkeys([*targets, *names]))
+
+
+def _is_set(name: str) -> bool:
+    return name in CASE_KEYS and (CASE_KEYS[name].operated or CASE_KEYS[name].names_a_dryer)
+
+
+def _by_stage(draft: Draft, unit: UnitKeys, names: list[str]) -> Iterator[str]:
+    """A stage's own item of each list, unless it must have the same value as another stage."""
+    section = draft.plant.sections[unit.section]
+    tied = {section.prefix + tie.key for tie in ties_of(section) if unit.item in tie.stages}
+    for name in names:
+        key, is_held = draft.plant.keys.get(name), name in draft.in_force or name in draft.defaults
+        is_a_list = key and key.each == STAGE and is_held and section.stages > 1
+        is_its_own = (
+            is_a_list and unit.item in section.items and name not in tied and not draft.is_freed(name)
+        )
+        yield f"{name}[{unit.item}]" if is_its_own else name
+
+
+@dataclass(frozen=True)
+class Survey:
+    """All that is known of the parts of one answer."""
+
+    result: RunResult
+    outline: Outline
+    limits: list[Standing]
+    ratings: list[Requirement]
+
+    @classmethod
+    def of(cls, result: RunResult) -> Self:
+        """It may have to compile, so it is for another thread than the page's."""
+        units, limits = unit_details(result)
+        table = result.streams
+        ends = map(Ends, *(table[column].tolist() for column in Ends._fields))
+        streams = Outline().streams | dict(zip(table.index, ends, strict=True))
+        return cls(result, Outline(units, streams), limits, requirements_of(result))
