@@ -8,7 +8,8 @@ import tomli_w
 from fluidry.api.blocks import printable
 from fluidry.flowsheets.cases.addresses import key_of
 from fluidry.flowsheets.cases.case import FORMAT, IN_BUSHELS, case_from
-from fluidry.flowsheets.cases.overrides import read_value
+from fluidry.flowsheets.cases.overrides import overridden, read_value
+from fluidry.flowsheets.core.keys import split_index
 from fluidry.flowsheets.key_table import LINE
 from fluidry.inputs.errors import InputError
 from fluidry.inputs.quantities import without_bushels
@@ -25,11 +26,16 @@ def case_file(draft: Draft, units: str | None) -> str:
     for name, fault in draft.faults.items():
         remarks.append(draft.folder.without_path(str(fault)))
         if name in draft.bad and name != MATERIAL:
-            if name in table:
-                remarks.append(f"Before that, {name} was {table[name]!r}")
-            table[name] = text = draft.bad[name][0]
+            base, index = split_index(name)
+            if base in draft.in_force:
+                remarks.append(f"Before that, {base} was {draft.in_force[base]!r}")
+            value = text = draft.bad[name][0]
             with suppress(InputError):
-                table[name] = field_of(draft, name, units).read(text) or text  # with the unit of its box
+                value = field_of(draft, name, units).read(text) or text  # with the unit of its box
+            if index:
+                with suppress(InputError):
+                    value = overridden(table, {name: value})[base]
+            table[base] = value
     nested: dict[str, Written] = {"format": FORMAT}
     for name, value in table.items():
         *tables, last = name.split(".")

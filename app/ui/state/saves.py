@@ -143,6 +143,7 @@ class Saves:
 
     def write(self, document: bytes, files: Mapping[str, bytes]) -> None:
         """`files` are by digest. They go first, so that a document never lacks one."""
+        superseded, self._superseded = self._superseded, None
         if self.held and not self.held.is_dir():  # it was removed by hand, perhaps with its lock
             self.leave()
         folder = self.held or self._begin(document)
@@ -151,7 +152,6 @@ class Saves:
             if not (folder / digest).exists():
                 _write(folder / digest, content)
         _write(folder / DOCUMENT, document)
-        superseded, self._superseded = self._superseded, None
         with contextlib.suppress(OSError):
             for path in folder.iterdir():
                 if path.suffix == ".part" or (_DIGEST.fullmatch(path.name) and path.name not in files):

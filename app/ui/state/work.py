@@ -60,6 +60,8 @@ class Work:
         self._timer: asyncio.TimerHandle | None = None
         #: A bundled case as it was opened, which is not worth listing as earlier work.
         self._example: Draft | None = None
+        #: The drafts before and after each opening, between which Undo and Redo can go.
+        self._openings: set[frozenset[Draft]] = set()
 
         earlier = self._earlier()
         last = None if case else next(filter(None, (self._load(each.save) for each in earlier)), None)
@@ -119,6 +121,7 @@ class Work:
     def open(self, draft: Draft, is_example: bool = False) -> None:
         """Another case. The pins and uploads come along, and the work so far stays as earlier work."""
         self._leave()
+        self._openings.add(frozenset((self.bench.draft, draft)))
         self.is_first_visit, self._example = False, draft if is_example else None
         self.bench.change(draft, anew=True)
 
@@ -131,7 +134,8 @@ class Work:
     def changed(self) -> None:
         """Cheap enough for each step of a slider."""
         now, before = self._snapshot(), self._latest
-        if now.draft.name != before.draft.name:  # by Undo, or by a pin of another case
+        is_undone = now.draft is not before.draft and {now.draft, before.draft} in self._openings
+        if is_undone or now.draft.name != before.draft.name:  # a pin may be of another case
             self._leave()
         self._latest = now
         self.is_first_visit &= now.draft is before.draft
@@ -254,6 +258,7 @@ class Work:
             self._flush()
             self._disk.submit(self._resume, *found[:2])
             self._take(snapshot := found[2])
+            self._openings.add(frozenset((self.bench.draft, snapshot.draft)))
             self._latest, self.is_first_visit = snapshot, False
             self.bench.change(snapshot.draft, anew=True)
             self.bench.ask(units=snapshot.units, tab=DRYER)
