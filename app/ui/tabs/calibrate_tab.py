@@ -83,7 +83,8 @@ class CalibrateTab(StudyTab):
         def work(_: Progress) -> Finding:
             found = calibrate(case, keys=keys, **options)
             fitted = {key: held for key, held in found.case.written.items() if case.written.get(key) != held}
-            return Finding(found, found.blocks, {"Parity": found.plot}, [("", _with_fitted(draft, fitted))])
+            figures = {"Parity": found.plot} if len(found.points) > 1 else {}
+            return Finding(found, found.blocks, figures, [("", _with_fitted(draft, fitted))])
 
         return work
 

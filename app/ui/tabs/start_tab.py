@@ -37,7 +37,7 @@ from fluidry.ui.widgets.controls import (
 from fluidry.ui.widgets.forms import kept
 from fluidry.ui.widgets.key_rows import Row, key_rows
 from fluidry.ui.widgets.saving import show_earlier
-from fluidry.ui.widgets.study_outcome import Finding, Taking, show_outcome, words_of
+from fluidry.ui.widgets.study_outcome import Finding, Taking, bring_into_view, show_outcome, words_of
 from fluidry.ui.widgets.weather_form import WeatherForm
 
 _DUTY = {"feed": "Wet feed or charge", "moisture": "Feed moisture", "target": "Target moisture"}
@@ -198,11 +198,6 @@ class StartTab:
                     self._show_examples()
                 with _way("From my own measurements", "They narrow the band of every answer."):
                     self._show_measurements()
-            taking = Taking("Case", "Open the flowsheet", self._take)
-            with box("sized") as sized:
-                show_outcome(
-                    work, START, self._sizing, lambda: self._asked == self._entries(), taking, "design"
-                )
             with box("further"):
                 with box("stack"):
                     heading("Earlier work")
@@ -212,15 +207,19 @@ class StartTab:
                     text = "Drop a case here, with any material file that it names, or choose them"
                     drop_zone(text, 4 * MAX_TOML_BYTES, self._upload, self._opening)
                     job_bar(bench, self._opening, "Opening")
+            taking = Taking("Case", "Open the flowsheet", self._take)
+            with box("findings") as sized:
+                show_outcome(
+                    work, START, self._sizing, lambda: self._asked == self._entries(), taking, "design"
+                )
 
-        def bring_into_view() -> None:
+        def show_design() -> None:
             if self._sizing.outcome:
-                scroll = f"getHtmlElement({sized.id}).scrollIntoView({{behavior: 'smooth'}})"
-                sized.client.run_javascript(f"setTimeout(() => {scroll}, 200)")  # once it is drawn
+                bring_into_view(sized)
 
         def update() -> None:
             welcome.set_visibility(work.is_first_visit and bench.question.tab == START)
 
-        self._sizing.changed.subscribe(bring_into_view)
+        self._sizing.changed.subscribe(show_design)
         bench.asked.subscribe(update)
         update()

@@ -14,7 +14,7 @@ from fluidry.ui.state.work import Work
 from fluidry.ui.widgets.controls import box, button, job_bar, note
 from fluidry.ui.widgets.forms import Form, filled
 from fluidry.ui.widgets.key_rows import Row, add_units, ends_of, near
-from fluidry.ui.widgets.study_outcome import Finding, Taking, show_outcome, words_of
+from fluidry.ui.widgets.study_outcome import Finding, Taking, bring_into_view, show_outcome, words_of
 
 Study = Callable[[Progress], Finding]
 
@@ -103,8 +103,9 @@ class StudyTab:
             with box("stack form"):
                 note(self.ABOUT)
                 self.show_form()
-                button(self.RUN, self._run, main=True)
-            with box("stack"):
+                run = button(self.RUN, self._run, main=True)
+            with box("stack findings") as findings:
                 job_bar(self.bench, self.job, self.DOING)
                 taking = Taking(*self.TAKING, self.take) if self.TAKING else None
                 show_outcome(self.work, self.NAME, self.job, self._holds, taking, self.NAME.lower())
+        run.on_click(lambda: bring_into_view(findings))  # the button of a long form is far below them

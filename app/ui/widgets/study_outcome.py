@@ -7,8 +7,10 @@ from html import escape
 from pathlib import Path
 from typing import NamedTuple
 
+from nicegui.element import Element
+
 from fluidry.api.base import View
-from fluidry.api.blocks import Block, to_html
+from fluidry.api.blocks import Block, Line, to_html
 from fluidry.inputs.unit_systems import Display, displaying
 from fluidry.plots.common import Figure
 from fluidry.ui.state.draft import Draft
@@ -27,6 +29,7 @@ class Shown(NamedTuple):
     html: str
     #: The words for each of the finding's drafts.
     labels: list[str]
+    warnings: list[str]
 
 
 @dataclass(eq=False)
@@ -49,8 +52,10 @@ class Finding:
                 f'<img alt="{escape(caption)}" src="{picture(figure)}">'
                 for caption, figure in self.figures.items()
             )
-            html = to_html(self.blocks()) + "".join(figures)
-            self.shown = Shown(units, html, [format(label) for label, _ in self.offers])
+            blocks = self.blocks()
+            html = to_html(blocks) + "".join(figures)
+            warnings = [each.text for each in blocks if isinstance(each, Line) and each.style == "warning"]
+            self.shown = Shown(units, html, [format(label) for label, _ in self.offers], warnings)
         return self
 
 
@@ -117,7 +122,12 @@ def show_outcome(
     update()
 
 
+def bring_into_view(element: Element) -> None:
+    scroll = f"getHtmlElement({element.id})?.scrollIntoView()"
+    element.client.run_javascript(f"setTimeout(() => {scroll}, 100)")  # once it is drawn
+
+
 def words_of(bench: Workbench, job: Job[Finding]) -> str:
-    """All that a study has said, in which it may ask for an option."""
+    """A study's error or its warnings, in which it may ask for an option."""
     shown = job.outcome.shown if job.outcome else None
-    return bench.said(job.reason) + (shown.html if shown else "")
+    return " ".join([bench.said(job.reason), *(shown.warnings if shown else ())])
