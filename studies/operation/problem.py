@@ -52,7 +52,7 @@ class Point:
 
     @property
     def share(self) -> float:
-        return float(min(np.exp(self.terms[1]), 1.0))
+        return 1.0 if self.terms[1] > -_ROUNDING else float(np.exp(self.terms[1]))
 
     @property
     def margins(self) -> Array:
@@ -99,6 +99,12 @@ class Problem:
             [WAIVED, DOUBTFUL, TARGET],
             PHYSICS,
         )
+
+    def with_most_feed(self, feed: float) -> "Problem":
+        """The same, but for the top of the feed's range."""
+        held = copy.copy(self)
+        held.high = np.r_[max(feed, self.low[0]), self.high[1:]]
+        return held
 
     def own_settings(self) -> Array:
         return np.clip([self.case[each.items[0]] for each in self.settings], self.low, self.high)

@@ -24,6 +24,9 @@ from fluidry.studies.operation.settings import Ranges, Setting, settings_of, wit
 _HAIR = 1e-3  # of a limit. A search that ends this near to it may not have met it
 _LEEWAY = 0.25  # of a limit that cannot be met, by which it may get worse before that counts
 _GENTLE_FEED, _HOTTER = 0.3, (15.0, 40.0)  # a share and K, for other starts
+_MORE_AIR, _COOLER = 2.0, 15.0  # a factor and K, for a start on the other side of the trade between them
+_MUCH_CUT, _WORTH_HAVING = 0.9, 1.01  # of the feed
+_NEAR_MISS, _STEPS_BACK = 0.02, (0.97, 0.85)  # of a limit, and of the feed
 
 
 @dataclass
@@ -42,6 +45,34 @@ class Row:
     uses: dict[str, float] = field(default_factory=dict)
     #: By the name of each limit.
     warnings: dict[str, str] = field(default_factory=dict)
+
+
+def _led_to(problem: Problem, start: Array) -> Point:
+    point = problem.at(np.clip(start, problem.low, problem.high))
+    return point if point.failure else descend(problem, point)
+
+
+def _usable(problem: Problem, point: Point) -> Point | None:
+    return rounded(problem, point) if is_nearly_met(problem, point) else None
+
+
+def _with_more_air(problem: Problem, found: Point) -> Array:
+    """Hot slow air and cool fast air can each be the best nearby, and one may take far more feed."""
+    kinds, own = np.array([each.kind for each in problem.settings], dtype=str), problem.own_settings()
+    start = np.select([kinds == "K", kinds == "fraction"], [own - _COOLER, own], _MORE_AIR * own)
+    return np.r_[found.settings[0], start[1:]]
+
+
+def _with_less_feed(problem: Problem, tried: list[Point]) -> tuple[list[Point], Point | None]:
+    """At the most feed, many limits meet, and the search may end just outside one. Less feed leaves room."""
+    for near in (each for each in tried if not each.failure):
+        if (near.margins > -_NEAR_MISS * near.sizes)[~problem.is_waived].all():
+            for share in _STEPS_BACK:
+                held = problem.with_most_feed(share * near.settings[0])
+                if found := _usable(held, _led_to(held, near.settings)):
+                    return [*tried, near], found
+            break
+    return tried, None
 
 
 class Operator:
@@ -106,13 +137,20 @@ class Operator:
 
     def _search(self, problem: Problem, given: Mapping[str, float]) -> tuple[list[Point], Point | None]:
         """Where each start led, and round settings beside the last that meet every limit."""
-        tried = []
+        tried, found = [], None
         for start in self._starts(problem, given):
-            point = problem.at(np.clip(start, problem.low, problem.high))
-            tried.append(point if point.failure else descend(problem, point))
-            if is_nearly_met(problem, tried[-1]) and (found := rounded(problem, tried[-1])):
-                return tried, found
-        return tried, None
+            tried.append(_led_to(problem, start))
+            if found := _usable(problem, tried[-1]):
+                break
+        if problem.case.is_batch:
+            return tried, found
+        if found is None:
+            return _with_less_feed(problem, tried)
+        if found.settings[0] < _MUCH_CUT * min(problem.offered, self._plant.case[problem.settings[0].name]):
+            other = _led_to(problem, _with_more_air(problem, found))
+            if other.share > _WORTH_HAVING * found.share and (more := _usable(problem, other)):
+                return ([*tried, other], more) if more.share > found.share else (tried, found)
+        return tried, found
 
     def _applied(self, condition: Condition) -> tuple[Case, Ranges]:
         """A setting that a condition gives is held there, and a feed that it gives is what is offered."""
@@ -183,7 +221,7 @@ class Operator:
             numbers={"feed": fed, "feed_share": round(point.share, 9)} | results,
             settings={each: case[each.items[0]] for each in settings if not each.is_feed},
             off=[each.name for each, is_idle in zip(settings, idle, strict=True) if is_idle],
-            binds=joined("; ", binding(problem, best, point.share < 1 - 1e-9)),
+            binds=joined("; ", binding(problem, best, point.share < 1)),
             uses=uses(simulator, point.limits),
             warnings={verdicts.limits[i].name: verdicts.message(int(i), point.limits) for i in warned},
         )

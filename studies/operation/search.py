@@ -86,18 +86,23 @@ def _is_settled(problem: Problem, point: Point, step: Step) -> bool:
 def descend(problem: Problem, point: Point) -> Point:
     """To the best settings, which may miss a limit by a little, or else to those that come nearest."""
     reach, last = np.full(len(point.settings), _FIRST_REACH), np.zeros(len(point.settings))
-    failures, fallback = 0, None
+    failures, fallback, left_by = 0, None, 0.0
     for _ in range(_MOST_STEPS):
         step = step_within(problem, point, reach)
         if step is None or _is_settled(problem, point, step):
-            break
+            failures += 1
+            if fallback is None or is_nearly_met(problem, point) or failures >= _MOST_FAILURES:
+                break
+            # It stepped to where no slope leads back, as with a saturated exhaust. A shorter step may not.
+            point, reach, last = fallback, np.full_like(reach, left_by / 3), np.zeros_like(last)
+            continue
         move = (step.settings - point.settings) / problem.scales(point.settings)
         if is_nearly_met(problem, point):
-            fallback = point
+            fallback, left_by = point, abs(move).max()
         there = problem.at(step.settings)
         if there.failure:
             reach, failures = np.minimum(reach, abs(move).max() / 3), failures + 1
-            if failures == _MOST_FAILURES:
+            if failures >= _MOST_FAILURES:
                 break
             continue
         swings, presses = move * last < 0, (abs(move) > 0.99 * reach) & (move * last > 0)
