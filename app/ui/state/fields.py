@@ -46,7 +46,7 @@ def display_of(draft: Draft, units: str | None) -> Display:
 def label_of(name: str) -> str:
     if name.startswith("specs."):
         return f"Target for {quantity_phrase(spec_result(name))}"
-    return capitalised(quantity_phrase(name))
+    return capitalised(re.sub("^limits ", "limit on ", quantity_phrase(name)))
 
 
 def _held(draft: Draft, name: str) -> tuple[Written, bool]:
@@ -189,7 +189,9 @@ def _help(draft: Draft, name: str, key: Key) -> str:
         parts.append(f"Allowed: {key.allowed(name)}")
     if draft.is_freed(name):
         parts.append("A spec solves for it, so this is only where it starts")
-    if key.each and split_index(name)[1] is None:
+    if split_index(name)[1]:
+        parts.append("It is for this stage alone")
+    elif key.each:
         parts.append(f"One value, or one for each {key.each}, parted by a comma and a space")
     if others := [other for other in rivals(name) if other != name and draft.applies(other)]:
         parts.append(f"It replaces {' or '.join(others)}")

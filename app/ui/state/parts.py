@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 from fluidry.api.run import RunResult
 from fluidry.flowsheets.cases.rules import ties_of
 from fluidry.flowsheets.core.keys import PLANT_TABLES, STAGE, split_index, table_of
-from fluidry.flowsheets.key_table import CASE_KEYS, split_section
+from fluidry.flowsheets.key_table import CASE_KEYS, LEADING, split_section
 from fluidry.flowsheets.solving.requirements import Requirement
 from fluidry.flowsheets.solving.result import requirements_of
 from fluidry.flowsheets.solving.unit_details import Standing, UnitKeys, unit_details
@@ -96,7 +96,7 @@ class Outline:
         if part == PRODUCT:
             return [*starting(*_OF_THE_PRODUCT), *filter(_ON_THE_PRODUCT.match, draft.inputs)]
         if part.kind == SECTION:
-            return [prefix + key for key in CASE_KEYS if table_of(key) not in PLANT_TABLES]
+            return [prefix + key for key in (*LEADING, *CASE_KEYS) if table_of(key) not in PLANT_TABLES]
         if part.kind == UNIT:
             unit = self.units[part.name]
             on_a_bed = (name for name in limits if not _ON_THE_PRODUCT.match(split_section(name)[1]))

@@ -149,11 +149,11 @@ class Palette:
         sections = (
             self._button(each, each, f"Add a {each.lower()}", self._adding(each)) for each in SECTIONS
         )
-        place = f"After {self._selected}" if self._selected else "Add"
+        place = f"Add after {self._selected}" if self._selected else "Add a section"
         groups = [(place, sections)]
         if draft.dryers:
             groups.append(
-                (f"In {self._fitted}" if self._fitted else "With", map(self._fitting, FITTINGS.values()))
+                (f"In {self._fitted}" if self._fitted else "Equipment", map(self._fitting, FITTINGS.values()))
             )
         html = (f"<div><span>{escape(label)}</span>{''.join(buttons)}</div>" for label, buttons in groups)
         set_html(self._box, "".join(html))

@@ -23,7 +23,7 @@ class FieldRow(Element, component="field_row.js"):
         kind = "flag" if field.key.kind == "flag" else "choice" if chosen else "text"
         # The row stands under its section's name, which only a screen reader needs to hear again.
         base, index = split_index(split_section(name)[1])
-        label = label_of(base) + (" in this stage" if index else "")
+        label = label_of(base) + (" here" if index else "")
         with_props(self, name=name, label=label, spoken=label_of(name), kind=kind)
         with_props(self, slider=self._slider(field), state=self._state(field))
         self.on("enter", self._enter).on("slide", self._slide, throttle=0.02)

@@ -19,9 +19,10 @@ from fluidry.ui.widgets.building import SectionTools
 from fluidry.ui.widgets.controls import action_button, box, live, on_action, with_props
 from fluidry.ui.widgets.direct import set_html
 from fluidry.ui.widgets.field_row import FieldRow
-from fluidry.ui.widgets.part_tables import limits_html, results_html
+from fluidry.ui.widgets.part_tables import limits_html, limits_of, results_html
 
 _IN_VIEW, _MORE, _LIMITS = "", "More inputs", "Set a limit"
+_PLACES = ("inputs", "results", "limits")
 _FEW = 8  # inputs, of which none need be folded away
 _NO_ANSWER = '<p class="note">There is no answer, and so no numbers.</p>'
 
@@ -47,16 +48,19 @@ class Inspector:
         self._boxes: dict[str, Element] = {}
         self._folds: dict[str, ui.expansion] = {}
         with with_props(box("inspector", "section"), role="region", tabindex=-1) as self._region:
-            self._head = box("head")
-            self._tools = SectionTools(bench)
+            with box("head"):
+                self._head = box("contents")
+                self._jumps = with_props(box("", "nav"), aria_label="Within it")
+            with with_props(box(), data_place="inputs"):
+                self._tools = SectionTools(bench)
             self._boxes[_IN_VIEW] = box()
             self._add_fold(_MORE)
             self._add_fold(_LIMITS)
-            with box() as numbers:
+            with with_props(box(), data_place="results") as numbers:
                 self._warnings = box("troubles")
                 ui.html("Results", tag="h3")
                 self._results = box("results")
-                ui.html("Limits", tag="h3")
+                with_props(ui.html("Limits", tag="h3"), data_place="limits")
                 self._limits = box("limits")
         on_action(self._head, self._act)
         live(bench, numbers, lambda: bench.answer.question if bench.answer else None)
@@ -156,13 +160,18 @@ class Inspector:
         if (part := self._part) is None:
             return
         results = limits = '<p class="note">Solving\u2026</p>'
+        broken = 0
         troubles = [text for text, about in (answer.troubles if answer else ()) if about == part]
         if answer and answer.survey is None:
             results = limits = _NO_ANSWER
         elif answer and answer.survey and answer.survey.outline.has(part, answer.question.draft):
             with displaying(display_of(answer.question.draft, answer.question.units)):
                 results = results_html(answer.survey, part, list(self._groups))
-                limits = limits_html(answer.survey, part, answer.question.draft)
+                standings = limits_of(answer.survey, part, answer.question.draft)
+                limits = limits_html(answer.survey, part, standings)
+            broken = sum(each.broken for each in standings)
+        jumps = (f'<a href="#" data-jump="{place}">{place.capitalize()}</a>' for place in _PLACES)
+        set_html(self._jumps, "".join(jumps) + f"<b>{broken} broken</b>" * bool(broken))
         style = "warning" if answer and answer.result else "reason"
         set_html(self._warnings, "".join(f'<p class="{style}">{escape(bench.said(t))}</p>' for t in troubles))
         set_html(self._results, results)

@@ -2,11 +2,16 @@
 
 function focusWhenShown(id, tries = 60) {
   const element = getHtmlElement(id);
-  if (element?.offsetParent) element.focus();
+  if (element?.offsetParent) element.focus({ preventScroll: true });
   else if (tries) requestAnimationFrame(() => focusWhenShown(id, tries - 1));
 }
 
 addEventListener("click", (event) => {
+  const jump = event.target.closest?.(".inspector [data-jump]");
+  if (jump) {
+    event.preventDefault();
+    document.querySelector(`.inspector [data-place="${jump.dataset.jump}"]`).scrollIntoView();
+  }
   if (!event.target.closest?.('.inspector [data-action="close"], .inspector [data-action="remove"]')) return;
   const places = [".flowsheet .selected", '.sections [aria-current="true"]', ".flowsheet", '[role="tab"][aria-selected="true"]'];
   const shown = places.map((place) => document.querySelector(place)).find((each) => each?.getClientRects().length);

@@ -105,14 +105,18 @@ def _limit(each: Standing, with_place: bool) -> str:
     return f'<tr class="{verdict}"><td>{escape(text)}<small>{figures}</small></td><td>{verdict}</td></tr>'
 
 
-def limits_html(survey: Survey, part: Part, draft: Draft) -> str:
+def limits_of(survey: Survey, part: Part, draft: Draft) -> list[Standing]:
     """The broken ones first. A section also has those that its units break."""
-    rows = []
-    for each in sorted(survey.limits, key=lambda each: not each.broken):
-        is_its_own = survey.outline.at(each.place, draft) == part
+
+    def counts(each: Standing) -> bool:
         is_within = part.kind == SECTION and each.broken and each.limit.section == part.name
-        if (is_its_own or is_within) and math.isfinite(each.margin):
-            rows.append(_limit(each, not is_its_own))
+        return math.isfinite(each.margin) and (is_within or survey.outline.at(each.place, draft) == part)
+
+    return sorted(filter(counts, survey.limits), key=lambda each: not each.broken)
+
+
+def limits_html(survey: Survey, part: Part, limits: list[Standing]) -> str:
+    rows = [_limit(each, part.kind == SECTION) for each in limits]
     if not rows:
         return f'<p class="note">{"None is broken" if part.kind == SECTION else "It has none"}.</p>'
     when = "" if survey.result.history is None else '<p class="note">Each at the moment that decides it.</p>'

@@ -109,3 +109,20 @@ def test_cancel_stops_the_thread_and_drops_its_outcome(run):
 
     run(scene)
     assert outcomes == [7]
+
+
+def test_redo_brings_back_what_was_undone_until_something_else_is_changed(bench, run):
+    async def scene():
+        bench.type("air.temperature", "340")
+        bench.slide("air.temperature", 345.0)
+        bench.undo()
+        bench.undo()
+        bench.redo()
+        assert bench.draft.case["air.temperature"] == 340 and bench.can_redo
+        bench.slide("air.temperature", 350.0)
+        assert not bench.can_redo
+        bench.undo()
+        assert bench.draft.case["air.temperature"] == 340
+        await settled(bench)
+
+    run(scene)
