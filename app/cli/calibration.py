@@ -89,9 +89,9 @@ def calibrate(
     if material_file:
         output_files.check_path(material_file, (".toml",), [case, file] if file else [case])
         saved = click.get_current_context().params["saved"]
-        if saved and saved.resolve() == material_file.resolve():
+        if material_file.resolve() in (path.resolve() for path in saved):
             raise InputError(
-                f"-o and --material both name {saved}. Give the case and the material a file each"
+                f"-o and --material both name {material_file}. Give the case and the material a file each"
             )
         if spans and not any(key.lower().startswith("material.") for key in spans):
             raise InputError(

@@ -181,7 +181,7 @@ def presents(
         def presented(
             as_json: bool,
             units: str | None,
-            saved: Path | None,
+            saved: Sequence[Path],
             picture: Path | None = None,
             page: Path | None = None,
             **arguments: Any,
@@ -196,7 +196,7 @@ def presents(
                     if path
                 ]
                 for path, allowed in (
-                    (saved, suffixes),
+                    *((path, suffixes) for path in saved),
                     (picture, output_files.PICTURES),
                     (page, (".html", ".htm")),
                 ):
@@ -207,8 +207,8 @@ def presents(
                     view = command(**arguments)
                     display = Display(units, view.moisture_basis, "command line")
                     with displaying(display):
-                        if saved:
-                            view.save(saved)
+                        for path in saved:
+                            view.save(path)
                         if picture:
                             drawn = view.plot().to_bytes(picture.suffix[1:].lower())
                             output_files.write_whole(picture, drawn)
@@ -230,7 +230,14 @@ def presents(
                 help="Of what is shown, and of CSV and xlsx files. Without it, those are metric and SI.",
             ),
             click.option("--json", "as_json", is_flag=True, help="Print only JSON, in SI and on dry basis."),
-            click.option("-o", "--output", "saved", type=_PATH, help=f"Write a file: {', '.join(suffixes)}."),
+            click.option(
+                "-o",
+                "--output",
+                "saved",
+                type=_PATH,
+                multiple=True,
+                help=f"Write a file: {', '.join(suffixes)}. Repeatable.",
+            ),
             *(
                 [
                     click.option(

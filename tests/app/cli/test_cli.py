@@ -32,6 +32,15 @@ def test_light_commands_do_not_import_idaes(arguments):
     assert done.returncode == 0 and done.stdout and "idaes" not in done.stderr
 
 
+def test_one_solve_can_write_several_files(cli, tmp_path):
+    first, second = tmp_path / "out.json", tmp_path / "out.xlsx"
+    assert cli("run", "four-stage", "-o", str(first), "-o", str(tmp_path / "out.txt")).exit_code == 2
+    assert not first.exists()
+    assert cli("run", "four-stage", "-o", str(first), "-o", str(second)).exit_code == 0
+    assert len(json.loads(first.read_text())["stages"]) == 4
+    assert "stages" in openpyxl.load_workbook(second).sheetnames
+
+
 def test_run_prints_units_an_engineer_reads(cli):
     done = cli("run", "four-stage", "--set", "dryer.stages=2", "--set", "air.temperature=[70 degC, 50 degC]")
     assert done.exit_code == 0
