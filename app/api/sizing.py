@@ -43,7 +43,12 @@ class Sizing(View, selection.Sizing):
         return basis_written(written.get("limits.product_moisture", written.get("batch.target_moisture")))
 
     def _capacity(self) -> list[Block]:
-        slow, fast = (show(end, "kg/s", 3) for end in self.capacity)
+        slow, fast = self.capacity
+        why = "A limit holds the faster lot to less. Operate the plant with more of it on offer to see which."
+        return [*self._throughputs(), *([Line(why)] if fast < slow else [])]
+
+    def _throughputs(self) -> list[Block]:
+        slow, fast = ("none" if math.isnan(end) else show(end, "kg/s", 3) for end in self.capacity)
         trust = self.case.material.entries["rate_uncertainty"]
         if math.isnan(self.capacity[0]):
             return [
