@@ -91,7 +91,8 @@ class Operation(View, study.Operation):
                 return f"{'Feed' if row['feed_share'] < 1 else 'Cost'} set by: {row['binds'] or 'no limit'}"
             return f"{'Not understood' if row['status'] == INVALID else 'Cannot be met'}: {row['reason']}"
 
-        rows = [(f"{name}\n{row['note']}".strip(), told(row)) for name, row in table.iterrows()]
+        notes = table["note"].where(table["status"] != INVALID, "")  # its reason quotes what is wrong
+        rows = [(f"{name}\n{notes[name]}".strip(), told(row)) for name, row in table.iterrows()]
         return Grid("What binds", ["", ""], rows, _WIDTH)
 
     def tables(self) -> list[Block]:

@@ -29,6 +29,7 @@ if TYPE_CHECKING:  # a plain run need not load that study
 _TERMINAL_WIDTH = 100
 _OPERATING = "Operating table"
 _SIDE_BY_SIDE = 3  # like items in one table
+_IN_HALF_A_PAGE = 4  # columns of a table
 _COLUMNS = ["tag", "section", "item", "figure", "value", "unit", "rating or limit", "reserve (%)", "set by"]
 _WHOLE = 1 - 1e-6  # of the feed
 
@@ -212,7 +213,9 @@ def specification(
     for section in found.case.sections:
         items = [item for item in found.equipment if item.section == section.name]
         title = Line(f"{section.name or 'Equipment'}: {layout(section)}", "title")
-        blocks += [title, in_columns(list(_grids(items)))]
+        grids = list(_grids(items))
+        blocks += [title, in_columns([grid for grid in grids if len(grid.headers) <= _IN_HALF_A_PAGE])]
+        blocks += [Group("section", [grid]) for grid in grids if len(grid.headers) > _IN_HALF_A_PAGE]
     notes = (Line(textwrap.fill(text, _TERMINAL_WIDTH), "note") for text in found.assumptions)
     blocks.append(Group("section", [Line("Assumptions", "title"), *notes]))
     if operation and with_table:

@@ -46,8 +46,12 @@ class Condition:
 
     def __post_init__(self) -> None:
         if self.written and not self.note:
-            keys = (f"{key} = {value}" for key, value in flatten(self.written))
+            keys = (f"{key} = {value}".replace("'", "") for key, value in flatten(self.written))
             object.__setattr__(self, "note", ", ".join(keys))
+
+    @property
+    def is_weather(self) -> bool:
+        return any(key.startswith("ambient.") for key in self.changes)
 
     def on(self, case: Case) -> Case:
         return case.with_numbers(self.changes).updated(self.written)
