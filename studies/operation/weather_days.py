@@ -127,24 +127,23 @@ def days_of(case: Case, weather: TableLike | None, options: WeatherOptions) -> D
     """There are none without a file, and no option about one may then be given."""
     for name in options.keys() - WeatherOptions.__optional_keys__:
         raise TypeError(f"unexpected keyword argument {name!r}")
-    given = options.get
     if weather is None:
         for name in (name for name, held in options.items() if held not in (None, {})):
             text = "{} is about a weather file, and {} gives none"
             raise InputError(Message(text, COLUMNS if name == "columns" else Option(name), Option("weather")))
         return Days([], [], [])
-    months, hours = read_months(given("months")), read_hours(given("hours"))
+    months, hours = read_months(options.get("months")), read_hours(options.get("hours"))
     site = site_given(
-        latitude=given("latitude"),
-        longitude=given("longitude"),
-        altitude=given("altitude"),
-        utc_offset=given("utc_offset"),
+        latitude=options.get("latitude"),
+        longitude=options.get("longitude"),
+        altitude=options.get("altitude"),
+        utc_offset=options.get("utc_offset"),
     )
     collector, file = (
-        Collector(given("tilt"), given("azimuth")),
-        (given("sheet"), given("encoding"), given("decimal")),
+        Collector(options.get("tilt"), options.get("azimuth")),
+        (options.get("sheet"), options.get("encoding"), options.get("decimal")),
     )
-    read = read_weather(weather, case, site, collector, given("columns"), given("stamps"), file)
-    doubts = [read.doubt] if read.doubt and given("hours") is not None else []
+    read = read_weather(weather, case, site, collector, options.get("columns"), options.get("stamps"), file)
+    doubts = [read.doubt] if read.doubt and options.get("hours") is not None else []
     table, left_out = _usable_hours(case, read, months, hours)
     return Days(telling_days(case, table), read.notes, [*read.warnings, *doubts, *left_out])
