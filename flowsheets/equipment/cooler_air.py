@@ -1,11 +1,15 @@
 """The exhaust of a section's unheated stages replaces fresh air at its heated ones' intakes."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Self
 
 from fluidry.flowsheets.core.air_train import AirTrain
+from fluidry.flowsheets.core.definition import NOW
+from fluidry.flowsheets.core.drawing import Description, Reading
 from fluidry.flowsheets.core.exhaust_reuse import ExhaustReuse
 from fluidry.flowsheets.core.keys import Idle, Mistake, flag
+from fluidry.flowsheets.core.network import Placed
 from fluidry.flowsheets.core.section import Section
 from fluidry.flowsheets.core.supplies import UNHEATED, needs_heat, needs_open_exhaust
 from fluidry.flowsheets.equipment.recycle import is_closed
@@ -40,6 +44,14 @@ class CoolerAir(ExhaustReuse):
     @classmethod
     def idle(cls, section: Section) -> Iterable[Idle]:
         yield Idle((_KEY,), "a closed loop takes no air in", is_closed(section))
+
+    def describe(self, placed: Placed) -> Description:
+        whole = super().describe(placed)
+        if placed is not self._blender:
+            return whole
+        taken = placed.unit.cooler_in[NOW].flow_vol
+        row = Reading("Volume led to the intake", taken, "m3/s", "Duct from the cooler", worst="most")
+        return replace(whole, ratings=[row])
 
     @classmethod
     def join(cls, installed: Sequence[Self]) -> None:
