@@ -86,7 +86,7 @@ def _for_other_solids(duty: Duty) -> Iterator[Layout]:
         yield from ((_alone(duty, kind, 1),) for kind in _kinds(duty))
         return
     first = Part(_MIXED, 1, "drying")
-    yield (first, Part(_LONG, 0, "cooling")) if duty.needs_cooling else (first,)
+    yield (first, Part(_LONG, 0, "cooling", cooler=True)) if duty.needs_cooling else (first,)
     if duty.probe["feed.moisture"] <= duty.probe["material.critical_moisture"] + _FREE_FLOWING:
         yield (_alone(duty, _LONG, 1),)
     yield first, Part(_LONG, 1, "finish", cooler=duty.needs_cooling)

@@ -10,6 +10,9 @@ from fluidry.solver import Array
 from fluidry.studies.optimization.design_problem import Candidate, DesignProblem
 
 _SHARPNESS = 20  # of the smooth maximum that prices an item for its worst condition
+#: Assumed, either way from the design day's velocity. In the search a plate suits each condition's air, but a
+#: built one suits the least, and its pressure drop rises with the square of any more.
+_TURNDOWN, _AT_THE_TURNDOWN = 1.3, 0.02
 _SECONDS_AN_HOUR, _TONNE = 3600, 1000
 
 
@@ -30,6 +33,7 @@ def _worst(prices: Array) -> tuple[Array, Array]:
 class Envelope:
     """Its cost is the mean over the conditions, by their `shares` of the year, with each item of equipment
     priced for its dearest. Each problem must watch `capital_results`, and minimise the cost per tonne.
+    `through_plates` are the keys of the velocities that must stay near the first condition's.
     """
 
     def __init__(
@@ -38,7 +42,9 @@ class Envelope:
         shares: Sequence[float],
         built: list[str],
         target: float,
+        through_plates: Sequence[str] = (),
     ) -> None:
+        self._through_plates = through_plates
         self._shares = np.array(shares) / sum(shares)
         self.problems = dict(problems)
         self._first = next(iter(problems.values()))
@@ -75,6 +81,22 @@ class Envelope:
     def _read(self, point: Array, slopes: bool) -> list[tuple[Array, Array]]:
         return [each.read(point[None, self._places[name]], slopes) for name, each in self.problems.items()]
 
+    def _turndowns(self, point: Array) -> tuple[Array, Array]:
+        """The margins of the velocities through plates, and a column of slopes for each."""
+        logs, slopes = [], []
+        for name, problem in self.problems.items():
+            places, own = np.array(self._places[name], dtype=int), point[self._places[name]]
+            chosen = [problem.keys.index(key) for key in self._through_plates]
+            numbers = problem.numbers(own)[chosen]
+            logs.append(np.log(numbers))
+            slopes.append(np.eye(self.size)[:, places[chosen]] * problem.stretch(own)[chosen] / numbers)
+        apart = np.concatenate([each - logs[0] for each in logs])[len(logs[0]) :]
+        moves = np.hstack([each - slopes[0] for each in slopes])[:, len(logs[0]) :]
+        return np.log(_TURNDOWN) + np.r_[apart, -apart], np.c_[moves, -moves]
+
+    def is_held_by_plates(self, whole: Candidate) -> bool:
+        return bool((self._turndowns(whole.shares)[0] < _AT_THE_TURNDOWN).any())
+
     def scaled(self, shares: Array, slopes: bool = False) -> Array:
         """As a `DesignProblem` gives it, for one point."""
         (point,) = shares
@@ -82,17 +104,18 @@ class Envelope:
             self._point, self._found = point.copy(), self._read(point, False)
         prices = np.nan_to_num(np.concatenate([watched for _, watched in self._found]))
         worst, weights = _worst(prices)
+        turndowns, turndown_slopes = self._turndowns(point)
         if not slopes:
             own = np.array([scaled[0, 0] for scaled, _ in self._found])
             cost = self._shares @ own + self._charge * (worst - self._shares @ prices).sum()
-            return np.concatenate([[cost], *(scaled[0, 1:] for scaled, _ in self._found)])[None]
+            return np.concatenate([[cost], *(scaled[0, 1:] for scaled, _ in self._found), turndowns])[None]
         cost, margins = np.zeros(self.size), []
         parts = zip(self._places.values(), self._read(point, True), self._shares, weights, strict=True)
         for places, (scaled, watched), share, weight in parts:
             cost[places] += share * scaled[:, 0] + self._charge * np.nan_to_num(watched) @ (weight - share)
             margins.append(np.zeros((self.size, scaled.shape[1] - 1)))
             margins[-1][places] = scaled[:, 1:]
-        return np.column_stack([cost, *margins])
+        return np.column_stack([cost, *margins, turndown_slopes])
 
     def candidate(self, shares: Array, scaled: Array) -> Candidate:
         return self._first.candidate(shares, scaled)

@@ -69,12 +69,13 @@ def _described(section: Section, batch: bool) -> str:
         return "a rest"
     heated = len(section.heated)
     if not heated:
-        return f"a cooler ({section.dryer.title.lower()})"
+        return f"a cooler ({section.dryer.title.lower()})" + ", cyclone" * section.has_table("cyclone")
     beds = machine_of(section).words.format(heated, "s" if heated > 1 else "")
     has = {
         "tubes": "dryer.tubes.area" in section,
         "tempering": "tempering.time" in section and section.stages > 1,
         "cooler": heated < section.stages,
+        "cooling air reused": section.get("recycle.cooler", False),
         "recycle": np.any(section.get("recycle.fraction", 0)),
         "recovery": "recovery.effectiveness" in section,
         "cyclone": section.has_table("cyclone"),
@@ -106,6 +107,8 @@ def _section_table(duty: Duty, part: Part) -> dict[str, Written]:
     if part.heated:
         hot = f"{_first_air(duty, part, table) - 273.15:.0f} degC"
         table["air.temperature"] = [hot] * part.heated + [UNHEATED] if part.cooler else hot
+    else:
+        table["air.temperature"] = UNHEATED
     optional: list[tuple[bool, str, Written]] = [
         (part.heated > 1 and not DRYERS[part.kind].stacked, "air.shared", True),
         (part.recycle, "recycle.fraction", "30 %"),
@@ -169,7 +172,8 @@ def _ranges(duty: Duty, section: Section) -> Iterator[tuple[str, Span]]:
     hottest = machine.table(probe, True)["limits.air_temperature"]
     hottest = section.get("limits.air_temperature", key_of("air.temperature").read("", hottest))
     ranges = _RANGES | machine.ranges(probe)
-    ranges["air.temperature"] = (min(max(probe["ambient.temperature"], 283.15), hottest), hottest)
+    if section.heated:
+        ranges["air.temperature"] = (min(max(probe["ambient.temperature"], 283.15), hottest), hottest)
     ranges["dryer.tubes.temperature"] = _tube_temperatures(probe)
     for key, span in ranges.items():
         if key in section and (key != "tempering.time" or section.stages > 1):
@@ -192,6 +196,12 @@ def free_keys(duty: Duty, case: Case, settings_too: bool = False) -> dict[str, S
 def own_name(key: str) -> str:
     """Without its section or its index."""
     return split_section(split_index(key)[0])[1]
+
+
+def through_plates(case: Case, keys: list[str]) -> list[str]:
+    """The keys that are the air velocities of fluid beds."""
+    speeds = (key for key in keys if own_name(key) == "air.velocity")
+    return [key for key in speeds if DRYERS[case.plant.section_of(key)["dryer.type"]].fluidized]
 
 
 def requirements(duty: Duty, case: Case, keys: list[str]) -> list[Requirement]:

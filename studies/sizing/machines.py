@@ -24,6 +24,7 @@ _HOTTEST_UNKNOWN, HOTTEST_SOLUBLE, _HOTTEST_MINERAL = 150, 250, 550
 _LEAST_SLENDER, _MOST_SLENDER = 3, 12  # a long bed's length over its width, and a zone's
 #: In a heated fluid bed. With less, an upset in the feed or the air goes straight into the product.
 _SHORTEST_STAY = {True: 60.0, False: 180.0}  # s, for grain and for other solids
+_SHORTEST_COOLING = 60.0  # s, in a cooler that is a machine of its own
 _SHALLOWEST_BATCH, _FLAT_BED = 0.08, (0.2, 1.0)  # m
 #: In s, in a heated zone of a column and in its cooler. With longer, it is a store and no dryer.
 _COLUMN_STAYS = {True: (900.0, 8 * 3600.0), False: (600.0, 3600.0)}
@@ -164,8 +165,8 @@ class FluidBed(Machine):
             return [Requirement("bed_depth[1]", 1, _SHALLOWEST_BATCH)] if "dryer.diameter" in free else []
         if not free & self.sizes.keys():
             return []
-        stay = _SHORTEST_STAY[duty.material.diffusive]
-        found = [Requirement(of("residence_time", item), 1, stay) for item in section.heated[:1]]
+        stay = _SHORTEST_STAY[duty.material.diffusive] if section.heated else _SHORTEST_COOLING
+        found = [Requirement(of("residence_time", 1), 1, stay)]
         if "dryer.length" in section and "dryer.peclet" not in section:  # Peclet is twice length over width
             ends, least = sorted({1, section.stages}), _LEAST_SLENDER / max(len(section.heated), 1)
             found += [Requirement(of("peclet", item), -1, 2 * _MOST_SLENDER) for item in ends]

@@ -218,10 +218,15 @@ class Search:
             numbers = [known[key] if key in known else _number(problem.case, key) for key in problem.keys]
             points[condition.name] = problem.shares(np.array(numbers))
         built = [key for key in trial.problem.keys if own_name(key) not in SETTINGS]
-        days = [each.name for each in self.conditions if each.name in problems and _is_weather(each)]
+        days = [each.name for each in self.conditions if each.name in problems and each.is_weather]
+        # The plant is taken to run half the time on the design day, and half on the other days.
         shares = [1 / len(days) if name in days else float(not name) for name in problems]
-        trial.envelope = Envelope(problems, shares, built, self.duty.target)
+        plates = layouts.through_plates(trial.problem.case, trial.problem.keys)
+        trial.envelope = Envelope(problems, shares, built, self.duty.target, plates)
         trial.overall = descend(trial.envelope, trial.envelope.start(points))
+        if trial.overall.violation > ON_THE_LIMIT and trial.envelope.is_held_by_plates(trial.overall):
+            trial.envelope = Envelope(problems, shares, built, self.duty.target)  # a dear fan is no refusal
+            trial.overall = descend(trial.envelope, trial.envelope.start(points))
         self.step()
 
     def enlarge(self, trial: Trial, missed: Sequence[Condition], slowed: Collection[str]) -> bool:
@@ -247,7 +252,7 @@ class Search:
         first = [
             each
             for each in self.conditions
-            if each.whole_feed and (_is_weather(each) or (grain and _is_a_lot(each)))
+            if each.whole_feed and (each.is_weather or (grain and _is_a_lot(each)))
         ]
         while (best := self.ranked[0]).works:
             if best.overall is None and first and not self.duty.batch:
@@ -255,11 +260,6 @@ class Search:
                 self._without_idle_rests(best)
             else:
                 yield best
-
-
-def _is_weather(condition: Condition) -> bool:
-    """The plant is taken to run half the time on the design day, and half on the other days."""
-    return any(key.startswith("ambient.") for key in condition.changes)
 
 
 def _is_a_lot(condition: Condition) -> bool:
