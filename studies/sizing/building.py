@@ -141,6 +141,16 @@ def _with_the_user_s_settings(duty: Duty, condition: Condition, case: Case) -> C
     return replace(condition, written={key: duty.fixed[key] for key in held})
 
 
+def _trimmed(duty: Duty, plant: BuiltPlant, operation: Operation) -> Operation:
+    """The search may have asked more of a fan or a heater than any row of the table does."""
+    wanted = _ratings(duty, operation.uses.max().dropna().to_dict())
+    lower = {key: number for key, number in wanted.items() if number < plant.case[key]}
+    if not lower:
+        return operation
+    held = {key: plant.case[key] for key in wanted}
+    return operation.joined(operate_plant(plant.with_ratings(held | lower), []))
+
+
 def operated(
     duty: Duty, plant: BuiltPlant, conditions: Sequence[Condition], step: Callable[[], None]
 ) -> Operation:
@@ -152,7 +162,7 @@ def operated(
         each for each in conditions if each.name in short or (each.whole_feed and shares[each.name] < _WHOLE)
     ]
     if not wanting:
-        return found
+        return _trimmed(duty, plant, found)
     ample = operate_plant(_amply_rated(duty, plant), wanting, starts=found.starts)
     if shortfalls(ample):
         return found.joined(ample)
@@ -160,4 +170,4 @@ def operated(
     plant = plant.with_ratings({key: max(number, plant.case[key]) for key, number in wanted.items()})
     again = [each for each in conditions if each in wanting or not each.whole_feed]
     later = operate_plant(plant, again, starts=found.starts | ample.starts, progress=lambda *_: step())
-    return found.joined(later, [each.name for each in conditions])
+    return _trimmed(duty, plant, found.joined(later, [each.name for each in conditions]))

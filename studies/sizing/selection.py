@@ -172,6 +172,6 @@ def size(
         inputs=_chosen(result.case, winner.problem.keys),
         designs=_designs(search, winner, result),
         capacity=capacity,
-        warnings=[*result.warnings, *advice(duty, result), *days.warnings],
+        warnings=[*result.warnings, *advice(duty, result, operation), *days.warnings],
         operation=operation,
     )

@@ -59,6 +59,17 @@ def test_the_heater_is_rated_and_priced_for_the_cold_day(corn):
     assert corn.summary["heater_cost"] > unrated.summary["heater_cost"]
 
 
+def test_no_rating_is_far_above_what_the_table_asks_of_it(paddy):
+    ratings = paddy.operation.ratings
+    is_motor = ratings["key"].str.contains("rated_power")
+    assert (ratings["rating"] / ratings["used"]).between(1 - 1e-6, 1.22 + 0.45 * is_motor).all()
+
+
+def test_the_buyer_is_told_of_the_air_that_is_used_again(corn):
+    assert "Duct from the cooler" in str(corn)
+    assert any("ducts that lose no heat" in warning for warning in corn.warnings)
+
+
 def test_a_slow_lot_keeps_every_limit_at_the_stated_throughput(paddy):
     slow, fast = paddy.capacity
     case = paddy.operation.cases["slow lot"]
@@ -93,6 +104,9 @@ def test_a_hot_crystal_gets_a_bed_of_a_size_to_build(tmp_path):
         assert section["dryer.length[1]"] > 2.5 * section["dryer.width"]
     assert (stages["holdup"] / (0.5 * 1590 * stages["bed_depth"])).sum() > 1  # m2
     assert any("gives no max_temperature" in warning for warning in found.warnings)
+    assert "then a cooler" in found.layout and stages["residence_time"][2] > 55
+    power = found.operation.table["electric_power"]
+    assert power.max() < 2.5 * power["design"]
 
 
 def test_a_fine_powder_takes_its_air_from_carry_over(tmp_path):
@@ -108,6 +122,7 @@ def test_sand_gets_hot_air_and_a_cyclone_and_keeps_its_dust_in_bounds():
     found = fluidry.size("sand", "20 t/h", "5 % wb", "0.3 % wb", overrides=known)
     assert found.result.stages["air_in_temperature"][1] > 573 and "cyclone" in found.layout
     assert found.summary["dust_emitted"] < found.summary["dust_carried"] < 0.2 * 20 / 3.6
+    assert not any("heater.direct" in warning for warning in found.warnings)
     assert 2.6e6 < found.summary["specific_energy"] < 5e6
     assert set(found.operation.table["status"]) == {"solved"}
 
