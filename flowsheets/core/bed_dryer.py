@@ -7,6 +7,7 @@ from typing import ClassVar
 
 from pyomo.environ import units as u
 
+from fluidry.flowsheets.core import shapes
 from fluidry.flowsheets.core.definition import NOW, Dryer, SolidsEquipment
 from fluidry.flowsheets.core.drawing import Description, Reading, Symbol, Window, power
 from fluidry.flowsheets.core.keys import CaseKey, Condition, Mistake, ResultKey, number
@@ -93,7 +94,7 @@ class BedDryer(Dryer):
         "steam": "most humid air that the model covers",
         "vessel_height": "deepest bed that the vessel holds",
     }
-    symbol = Symbol("#f3e3c3", is_bed=True, holds_solids=True)
+    symbol = Symbol("#ecd5a5", is_bed=True, holds_solids=True, shape=shapes.FLUID_BED)
     #: The variable or Param of a bed that holds each of these keys.
     holders: ClassVar[Mapping[str, str]] = {
         "dryer.height": "height",

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
+from fluidry.flowsheets.core.shapes import BOX, JOINT, Shape
 from fluidry.inputs.unit_systems import POWER
 from fluidry.properties.smooth import Expr
 
@@ -22,7 +23,7 @@ class Symbol:
     process: str = "mixing"
     colour: str = "#6b7480"
     line: str = "--"
-    #: It is marked as idle when it has no duty.
+    #: The diagram leaves it out when it has no duty.
     may_idle: bool = False
     #: Air and solids meet in it, so the diagram is laid out round it.
     is_bed: bool = False
@@ -32,9 +33,14 @@ class Symbol:
     counts_as: str = ""
     #: What reaches it unbought, even when it is idle. The exergy balance names that beside heat.
     free_supply: str = ""
+    #: One of `shapes`, or the kind's own.
+    shape: Shape = BOX
+    #: In its place in a batch, if that is built differently.
+    batch_shape: Shape | None = None
 
 
 PLAIN = Symbol()
+JOINING = Symbol(shape=JOINT)
 HEATING = Symbol(process="heating", colour="#c8402f", line="-")
 
 
@@ -72,7 +78,7 @@ class Window(NamedTuple):
 class Description:
     """Of one unit. Powers are in W."""
 
-    #: Written on its symbol.
+    #: Written beside its symbol.
     duty: Expr = 0.0
     #: What it takes from outside, such as fuel or sunlight. The first that is not nothing is drawn.
     supplies: Sequence[Reading] = ()
@@ -88,6 +94,8 @@ class Description:
     caption: Sequence[Reading] = ()
     #: The kind of quantity by which `duty` is shown.
     duty_kind: str = "W"
+    #: What is drawn over its symbol, such as tubes, each where its expression is positive.
+    fittings: Sequence[tuple[Shape, Expr]] = ()
 
     def converted(self, convert: Callable[[Expr], Expr]) -> "Description":
         """With each expression passed through `convert`, always in the same order."""
@@ -107,6 +115,7 @@ class Description:
             ratings=each(self.ratings),
             caption=each(self.caption),
             windows=[w._replace(low=convert(w.low), high=convert(w.high)) for w in self.windows],
+            fittings=[(shape, convert(when)) for shape, when in self.fittings],
         )
 
 

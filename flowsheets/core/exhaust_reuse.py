@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Self
 
 from fluidry.flowsheets.core.air_train import AirTrain, Vent
 from fluidry.flowsheets.core.definition import NOW, AirEquipment
+from fluidry.flowsheets.core.drawing import JOINING
 from fluidry.flowsheets.core.network import End, Network, Placed
 from fluidry.properties.smooth import at_most
 from fluidry.unit_models import AirHeader, AirMixer
@@ -20,6 +21,7 @@ def _half_the_need(train: AirTrain) -> float:
 class ExhaustReuse(AirEquipment):
     """A blender at each intake. A subclass's `join` says whose exhaust they `share`."""
 
+    symbol = JOINING
     #: The blender's port for the exhaust, which also names its stream.
     port: ClassVar[str]
     #: It tells this kind's units from those of another in one section.

@@ -10,6 +10,7 @@ from pyomo.environ import value
 from fluidry.flowsheets.core import set_air
 from fluidry.flowsheets.core.ambient import at_either_pressure
 from fluidry.flowsheets.core.definition import NOW, AirEquipment
+from fluidry.flowsheets.core.drawing import JOINING
 from fluidry.flowsheets.core.keys import (
     COLDEST,
     HOT,
@@ -41,6 +42,7 @@ def _flow_key(kind: str, doc: str, default: object, low: float, high: float, *on
 
 
 class AirSupply(AirEquipment):
+    symbol = JOINING
     position = 100
     serves_unheated = True
     keys = {

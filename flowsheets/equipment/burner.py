@@ -1,9 +1,11 @@
 """Heaters that burn a fuel of `properties/fuels.toml`, directly or through an exchanger."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from pyomo.environ import units as u
 
+from fluidry.flowsheets.core import shapes
 from fluidry.flowsheets.core.definition import NOW
 from fluidry.flowsheets.core.drawing import Reading, electricity, power
 from fluidry.flowsheets.core.keys import Mistake, flag, number
@@ -23,6 +25,7 @@ _OWN = "The fuel's own value if not given"
 
 
 class Fired(Heater):
+    symbol = replace(Heater.symbol, shape=shapes.BURNER)
     sources = tuple(FUELS)
     description = "a heater that burns a fuel"
     offers = (BURNER,)

@@ -8,9 +8,9 @@ from typing import Self
 from pyomo.environ import ceil, sqrt
 from pyomo.environ import units as u
 
-from fluidry.flowsheets.core import set_air
+from fluidry.flowsheets.core import set_air, shapes
 from fluidry.flowsheets.core.definition import NOW
-from fluidry.flowsheets.core.drawing import PLAIN, Description, Reading, Symbol
+from fluidry.flowsheets.core.drawing import JOINING, Description, Reading, Symbol
 from fluidry.flowsheets.core.dusty_air import DustyAir
 from fluidry.flowsheets.core.keys import STAGE, CaseKey, Idle, Mistake, Tie, number
 from fluidry.flowsheets.core.network import Placed
@@ -67,7 +67,7 @@ class Cyclone(DustyAir):
         "slow_cyclone": "lowest inlet velocity",
         "cyclone_in_ducts": "largest pressure drop of ducts without their cyclone",
     }
-    symbol = Symbol("#e9e4f2")
+    symbol = Symbol("#e9e4f2", shape=shapes.CYCLONE)
 
     @classmethod
     def defaults(cls, section: Section) -> Mapping[str, object]:
@@ -135,7 +135,7 @@ class Cyclone(DustyAir):
         if self is cyclones[0]:
             ports = [f"catch_{n}" for n in range(1, len(cyclones) + 1)]
             mixer = FinesMixer(solids_properties=self.net.fs.solids, fines=ports)
-            self.net.path.append(self.place("fines mixer", mixer, symbol=PLAIN))
+            self.net.path.append(self.place("fines mixer", mixer, symbol=JOINING))
         self._mixer = self.net.path[-1]
 
     @classmethod

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from fluidry.flowsheets.core import shapes
 from fluidry.flowsheets.core.definition import NOW, AirEquipment
 from fluidry.flowsheets.core.drawing import Description, Reading, Symbol, power
 from fluidry.flowsheets.core.keys import Mistake, number
@@ -23,7 +24,7 @@ class ColdCoil(AirEquipment):
         "frost": "coldest surface that stays free of frost",
         "idle_coil": "driest air that the coil takes water from",
     }
-    symbol = Symbol("#d7f0ed", "dehumidifying", "#12857c", "-.", may_idle=True)
+    symbol = Symbol("#d7f0ed", "dehumidifying", "#12857c", "-.", may_idle=True, shape=shapes.COOLER)
 
     @classmethod
     def mistakes(cls, section: Section) -> Iterable[Mistake]:

@@ -5,8 +5,9 @@ from dataclasses import replace
 from functools import partial
 from math import pi
 
+from fluidry.flowsheets.core import shapes
 from fluidry.flowsheets.core.definition import NOW, BedPart
-from fluidry.flowsheets.core.drawing import Description, Reading
+from fluidry.flowsheets.core.drawing import Description, Reading, Symbol
 from fluidry.flowsheets.core.keys import number
 from fluidry.flowsheets.core.network import Placed
 from fluidry.flowsheets.core.section import CONTINUOUS
@@ -21,6 +22,7 @@ _DIAMETER = "dryer.downcomer_diameter"
 
 
 class Downcomers(BedPart):
+    symbol = Symbol(shape=shapes.CHUTE)
     description = "a bed with a downcomer"
     keys = {**Weir.keys, _DIAMETER: number("m", "Sized for the flow if not given", None, 1e-3, 5, CONTINUOUS)}
     limit_phrases = {

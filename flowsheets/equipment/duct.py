@@ -3,14 +3,16 @@
 from dataclasses import replace
 from functools import partial
 
+from fluidry.flowsheets.core import shapes
 from fluidry.flowsheets.core.definition import NOW, AirEquipment
-from fluidry.flowsheets.core.drawing import Description, Reading
+from fluidry.flowsheets.core.drawing import Description, Reading, Symbol
 from fluidry.flowsheets.core.keys import number
 from fluidry.flowsheets.core.network import Placed
 from fluidry.unit_models import Duct
 
 
 class Ducts(AirEquipment):
+    symbol = Symbol(shape=shapes.DUCT)
     position = 80
     serves_unheated = True
     keys = {

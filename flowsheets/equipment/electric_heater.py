@@ -1,5 +1,8 @@
 """Electric heaters."""
 
+from dataclasses import replace
+
+from fluidry.flowsheets.core import shapes
 from fluidry.flowsheets.core.definition import NOW
 from fluidry.flowsheets.core.drawing import Reading, electricity, power
 from fluidry.flowsheets.core.network import Placed
@@ -9,6 +12,7 @@ from fluidry.unit_models.core.base import DryerUnit
 
 
 class Electric(Heater):
+    symbol = replace(Heater.symbol, shape=shapes.ELECTRIC_HEATER)
     sources = ("electric",)
     buys_heat = False
 

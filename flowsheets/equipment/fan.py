@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from fluidry.flowsheets.core import shapes
 from fluidry.flowsheets.core.datasheet_rows import fan_rows
 from fluidry.flowsheets.core.definition import AIR_FLOWS, NOW, AirEquipment
 from fluidry.flowsheets.core.drawing import HEATING, Description
@@ -41,7 +42,7 @@ class SupplyFan(AirEquipment):
         _POWER: "rated power of the fan's motor",
     }
     needs_a_machine = ("fan_ratio", "hot_fan")
-    symbol = HEATING
+    symbol = replace(HEATING, fill="#e3eefa", shape=shapes.FAN)
 
     @classmethod
     def is_in(cls, section: Section) -> bool:

@@ -6,6 +6,7 @@ from functools import reduce
 
 from pyomo.environ import units as u
 
+from fluidry.flowsheets.core import shapes
 from fluidry.flowsheets.core.air_train import AirTrain
 from fluidry.flowsheets.core.datasheet_rows import heat_pump_rows
 from fluidry.flowsheets.core.definition import NOW
@@ -52,7 +53,7 @@ class Pumped(Heater):
         net, number = self.net, self.number
         own = f"{self.surface} ".lstrip()
         self._compressor = self.place(
-            f"{own}compressor", HeatPump(), number, Symbol("#e9dff5", may_idle=True)
+            f"{own}compressor", HeatPump(), number, Symbol("#e9dff5", may_idle=True, shape=shapes.COMPRESSOR)
         )
         pump, ambient = self._compressor.unit, net.ambient.temperature
         heaters, coils = ([placed.unit for placed in units] for units in (self.heaters, self._coils))

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from pyomo.environ import units as u
 
+from fluidry.flowsheets.core import shapes
 from fluidry.flowsheets.core.definition import NOW
 from fluidry.flowsheets.core.drawing import Description, Reading, Symbol, power
 from fluidry.flowsheets.core.free_heat import FreeHeat
@@ -42,7 +43,7 @@ class Recovery(FreeHeat):
         "hot_exchanger": "hottest gas in an ordinary exchanger",
         "idle_recovery": "coolest exhaust that has heat to recover",
     }
-    symbol = Symbol("#fdebe0", "recovery", "#d0569c", "-.", may_idle=True)
+    symbol = Symbol("#fdebe0", "recovery", "#d0569c", "-.", may_idle=True, shape=shapes.PLATE_EXCHANGER)
 
     @classmethod
     def mistakes(cls, section: Section) -> Iterable[Mistake]:

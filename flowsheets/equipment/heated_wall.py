@@ -6,6 +6,7 @@ from dataclasses import replace
 from pyomo.environ import exp
 from pyomo.environ import units as u
 
+from fluidry.flowsheets.core import shapes
 from fluidry.flowsheets.core.definition import NOW, BedPart
 from fluidry.flowsheets.core.drawing import Description, Reading, power
 from fluidry.flowsheets.core.keys import COLDEST, HOTTEST, STAGE, Condition, Mistake, ResultKey, number
@@ -121,6 +122,7 @@ class HeatedWall(BedPart):
             description,
             supplied=[*description.supplied, power("heated walls", positive_part(heat))],
             spent=[*description.spent, power("lost through walls", positive_part(-heat))],
+            fittings=[*description.fittings, (shapes.HEATED_WALL, 1.0)],
             ratings=[
                 *description.ratings,
                 Reading("Source", source, "text", "Heat and power"),

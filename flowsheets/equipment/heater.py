@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import ClassVar, cast
 
+from fluidry.flowsheets.core import shapes
 from fluidry.flowsheets.core.air_train import AirTrain
 from fluidry.flowsheets.core.datasheet_rows import heater_rows
 from fluidry.flowsheets.core.definition import NOW, HeatSource
@@ -55,7 +56,7 @@ class Heater(HeatSource):
         _DUTY: "rated duty of the heater",
     }
     needs_a_machine: ClassVar[Sequence[str]] = ("cooling",)
-    symbol = replace(HEATING, fill="#fbdcd6", may_idle=True, counts_as="heater")
+    symbol = replace(HEATING, fill="#fbdcd6", may_idle=True, counts_as="heater", shape=shapes.HEATER)
     #: What the energy balance calls the part that does not reach the air.
     loss: ClassVar[str] = "heater loss"
 

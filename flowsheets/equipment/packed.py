@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from pyomo.environ import units as u
 
+from fluidry.flowsheets.core import shapes
 from fluidry.flowsheets.core.bed_dryer import MESH_KEYS, BedDryer, zone_mistakes
 from fluidry.flowsheets.core.definition import NOW
 from fluidry.flowsheets.core.drawing import Description, Reading, Window
@@ -40,7 +41,7 @@ class Packed(BedDryer):
     fluidized = False
     lifts_solids = False
     weight = 30
-    symbol = replace(BedDryer.symbol, fill="#e3cf9f")
+    symbol = replace(BedDryer.symbol, fill="#e3cf9f", shape=shapes.COLUMN, batch_shape=shapes.FLAT_BED)
     offers = (COLUMN,)
     keys = {
         "dryer.stages": BedDryer.keys["dryer.stages"],

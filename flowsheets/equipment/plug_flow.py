@@ -1,7 +1,9 @@
 """A long fluidized bed, in zones that each have their own air."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
+from fluidry.flowsheets.core import shapes
 from fluidry.flowsheets.core.bed_dryer import MESH_KEYS, BedDryer, zone_mistakes
 from fluidry.flowsheets.core.definition import NOW
 from fluidry.flowsheets.core.keys import STAGE, Mistake, ResultKey, number
@@ -16,6 +18,7 @@ from fluidry.unit_models.beds.bed import Bed
 
 
 class PlugFlow(BedDryer):
+    symbol = replace(BedDryer.symbol, shape=shapes.LONG_BED)
     name = "plug-flow"
     description = "a plug-flow dryer"
     title = "Plug-flow fluidized bed"

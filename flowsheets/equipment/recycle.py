@@ -9,7 +9,7 @@ from pyomo.environ import log
 from pyomo.environ import units as u
 
 from fluidry.flowsheets.core.definition import NOW, AirEquipment
-from fluidry.flowsheets.core.drawing import Description, Reading
+from fluidry.flowsheets.core.drawing import JOINING, Description, Reading
 from fluidry.flowsheets.core.keys import STAGE, Mistake, Rule, Tie, items_of, number
 from fluidry.flowsheets.core.network import Placed
 from fluidry.flowsheets.core.section import Section
@@ -51,6 +51,7 @@ def _needing_fresh_air(section: Section) -> list[str]:
 
 
 class Recycle(AirEquipment):
+    symbol = JOINING
     position = 50
     offers = (RECYCLE,)
     keys = {

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from pyomo.environ import units as u
 
+from fluidry.flowsheets.core import shapes
 from fluidry.flowsheets.core.air_train import AirTrain
 from fluidry.flowsheets.core.definition import NOW
 from fluidry.flowsheets.core.drawing import Description, Reading, Symbol, power
@@ -38,7 +39,9 @@ class Collector(FreeHeat):
     }
     results = {"solar_heat": ResultKey("W", "Given to the air by the collectors")}
     capital = {"collector_cost": ResultKey("", "Of the solar collectors", "cost of solar collectors")}
-    symbol = Symbol("#fdf3bf", "sun", "#e0a100", "-", may_idle=True, free_supply="sunlight")
+    symbol = Symbol(
+        "#fdf3bf", "sun", "#e0a100", "-", may_idle=True, free_supply="sunlight", shape=shapes.COLLECTOR
+    )
 
     @classmethod
     def is_on(cls, train: AirTrain) -> bool:

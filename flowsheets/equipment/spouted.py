@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fluidry.flowsheets.core import shapes
 from fluidry.flowsheets.core.bed_dryer import BedDryer
 from fluidry.flowsheets.core.definition import NOW
 from fluidry.flowsheets.core.drawing import Description, Reading, Window
@@ -26,6 +27,7 @@ _WITH_A_TUBE = ("gap_leak", "hole_leak", "hole_grain_exponent", "gap_head", "tub
 
 
 class Spouted(BedDryer):
+    symbol = replace(BedDryer.symbol, shape=shapes.SPOUTED_BED)
     name = "spouted"
     description = "a spouted dryer"
     title = "Spouted bed"

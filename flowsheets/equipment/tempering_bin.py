@@ -6,6 +6,7 @@ from functools import partial
 
 from pyomo.environ import units as u
 
+from fluidry.flowsheets.core import shapes
 from fluidry.flowsheets.core.definition import NOW, SolidsEquipment
 from fluidry.flowsheets.core.drawing import Description, Reading, Symbol
 from fluidry.flowsheets.core.keys import Idle, ResultKey, number
@@ -48,7 +49,7 @@ class Tempering(SolidsEquipment):
     capital = {
         "bin_cost": ResultKey("", "Of the tempering bins, with their elevators", "cost of tempering bins")
     }
-    symbol = Symbol(holds_solids=True)
+    symbol = Symbol(holds_solids=True, shape=shapes.BIN)
 
     @classmethod
     def idle(cls, section: Section) -> Iterable[Idle]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from pyomo.environ import units as u
 
+from fluidry.flowsheets.core import shapes
 from fluidry.flowsheets.core.definition import NOW, BedPart, HeatSource
 from fluidry.flowsheets.core.drawing import Description, Reading
 from fluidry.flowsheets.core.keys import COLDEST, HOTTEST, STAGE, Condition, Idle, ResultKey, items_of, number
@@ -144,4 +145,8 @@ class Tubes(BedPart):
                 ("Heat to the bed", report["tube_heat"], "W"),
             )
         ]
-        return replace(description, ratings=[*description.ratings, *rows])
+        return replace(
+            description,
+            ratings=[*description.ratings, *rows],
+            fittings=[*description.fittings, (shapes.TUBES, area)],
+        )
