@@ -15,6 +15,7 @@ from fluidry.solver.guard import stopped_by
 from fluidry.studies.sweeps.parametric import Progress
 
 T = TypeVar("T")
+_PROGRESS_EVERY = 0.2  # s; a page that is redrawn for every step is too busy to take a click on Cancel
 
 
 class StoppedError(Exception):
@@ -85,10 +86,18 @@ class Job(Generic[T]):
     ) -> None:
         loop = asyncio.get_running_loop()
 
-        def advance(*progress: int) -> None:
+        waiting: list[tuple[int, int]] = []
+
+        def show() -> None:
             if not stop.is_set():
-                self.progress = progress[0], progress[1]
+                self.progress = waiting[-1]
                 self.changed.emit()
+            waiting.clear()
+
+        def advance(done: int, total: int) -> None:
+            if not waiting:
+                loop.call_later(_PROGRESS_EVERY, show)
+            waiting.append((done, total))
 
         def report(done: int, total: int) -> None:
             loop.call_soon_threadsafe(advance, done, total)
