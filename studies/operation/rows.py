@@ -26,7 +26,7 @@ _LEEWAY = 0.25  # of a limit that cannot be met, by which it may get worse befor
 _GENTLE_FEED, _HOTTER = 0.3, (15.0, 40.0)  # a share and K, for other starts
 _MORE_AIR, _COOLER = 2.0, 15.0  # a factor and K, for a start on the other side of the trade between them
 _MUCH_CUT, _WORTH_HAVING = 0.9, 1.01  # of the feed
-_NEAR_MISS, _STEPS_BACK = 0.02, (0.97, 0.85)  # of a limit, and of the feed
+_NEAR_MISS, _STEPS_BACK = 0.02, (0.97, 0.9, 0.8)  # of a limit, and of the feed
 
 
 @dataclass
@@ -63,16 +63,21 @@ def _with_more_air(problem: Problem, found: Point) -> Array:
     return np.r_[found.settings[0], start[1:]]
 
 
-def _with_less_feed(problem: Problem, tried: list[Point]) -> tuple[list[Point], Point | None]:
-    """At the most feed, many limits meet, and the search may end just outside one. Less feed leaves room."""
-    for near in (each for each in tried if not each.failure):
-        if (near.margins > -_NEAR_MISS * near.sizes)[~problem.is_waived].all():
-            for share in _STEPS_BACK:
-                held = problem.with_most_feed(share * near.settings[0])
-                if found := _usable(held, _led_to(held, near.settings)):
-                    return [*tried, near], found
-            break
-    return tried, None
+def _is_near(problem: Problem, point: Point) -> bool:
+    is_close = (point.margins > -_NEAR_MISS * point.sizes) | problem.is_waived
+    return not point.failure and (is_close.all() or is_nearly_met(problem, point))
+
+
+def _with_less_feed(problem: Problem, near: Point, least: float = 0.0) -> Point | None:
+    """At the most feed, many limits meet, and the search may end just outside one. Less feed leaves room.
+
+    An answer must take more than the `least` share of the feed.
+    """
+    for share in (each for each in _STEPS_BACK if each * near.share > least):
+        held = problem.with_most_feed(share * near.settings[0])
+        if (found := _usable(held, _led_to(held, near.settings))) and found.share > least:
+            return found
+    return None
 
 
 class Operator:
@@ -145,11 +150,15 @@ class Operator:
         if problem.case.is_batch:
             return tried, found
         if found is None:
-            return _with_less_feed(problem, tried)
+            near = next((each for each in tried if _is_near(problem, each)), None)
+            found = _with_less_feed(problem, near) if near else None
+            return ([*tried, near], found) if near and found else (tried, None)
         if found.settings[0] < _MUCH_CUT * min(problem.offered, self._plant.case[problem.settings[0].name]):
-            other = _led_to(problem, _with_more_air(problem, found))
-            if other.share > _WORTH_HAVING * found.share and (more := _usable(problem, other)):
-                return ([*tried, other], more) if more.share > found.share else (tried, found)
+            other, least = _led_to(problem, _with_more_air(problem, found)), _WORTH_HAVING * found.share
+            if _is_near(problem, other) and other.share > least:
+                more = _usable(problem, other) or _with_less_feed(problem, other, least)
+                if more and more.share > found.share:
+                    return [*tried, other], more
         return tried, found
 
     def _applied(self, condition: Condition) -> tuple[Case, Ranges]:
