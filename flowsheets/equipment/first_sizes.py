@@ -13,6 +13,7 @@ _SLENDER = 5  # a long bed's length over its width
 _TUBE_SHARE, _TUBE_DIAMETER = 0.05, 0.025  # of the bed's volume, and m
 _CELL, _INLET = 150, 20  # the widest spouted cell and its inlet, in particles
 _MOST_CELLS = 500
+_STEAM = 443.15  # K: the hottest that tubes start at
 
 
 def _length(metres: float) -> str:
@@ -113,7 +114,7 @@ def _tubes(section: Section, feed: Feed) -> Table:
     hottest = max((held for held in air if not isinstance(held, str)), default=None)
     return {
         "dryer.tubes.area": written if len(set(written)) > 1 else written[0],
-        "dryer.tubes.temperature": _celsius(hottest) if hottest else _hot_air(feed),
+        "dryer.tubes.temperature": _celsius(min(hottest, _STEAM)) if hottest else _hot_air(feed),
         "dryer.tubes.diameter": f"{1000 * diameter:.2g} mm",
     }
 

@@ -130,7 +130,7 @@ def add_fitting(draft: Draft, name: str, fitting: Fitting) -> Edit:
 def remove_fitting(draft: Draft, name: str, fitting: Fitting) -> Edit:
     keys = _keys_of(fitting, draft.plant.sections[name])
     changed, dropped = renamed(draft, {each: each for each in draft.plant.sections}, gone=keys)
-    return Edit(changed, name, tuple(dropped))
+    return Edit(_sound(draft, changed), name, tuple(dropped))
 
 
 def taker_of(draft: Draft, giver: str) -> str:

@@ -137,6 +137,11 @@ def test_a_fitting_that_does_not_suit_says_why(draft_of, case, section, title, r
         edits.add_fitting(draft_of(case), section, FITTINGS[title])
 
 
+def test_a_fitting_that_other_equipment_needs_stays(draft_of):
+    with pytest.raises(fluidry.InputError, match="dries air that is used again"):
+        edits.remove_fitting(draft_of("heat-pump"), "", FITTINGS["recycle"])
+
+
 def test_an_exhaust_goes_to_one_section_at_most(draft_of):
     draft = edits.send_exhaust(draft_of("rice-mill"), "finish", "cooler").draft
     assert draft.case["cooler.air.from"] == "finish" and "flash.air.from" not in draft.case
