@@ -5,7 +5,6 @@ import json
 import math
 import re
 import tomllib
-from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
 import openpyxl
@@ -13,110 +12,9 @@ import pytest
 
 import fluidry
 from fluidry.flowsheets.cases.bundled import example_path
-from fluidry.studies.benchmarks.browser import AT_REST, chromium, lacking, workbench
+from fluidry.studies.benchmarks.browser import AT_REST, lacking
 
 pytestmark = pytest.mark.skipif(bool(lacking()), reason=lacking())
-_PATIENCE = 90_000  # ms, on a busy machine
-
-
-class User:
-    def __init__(self, page, expect):
-        self.page, self.expect = page, expect
-
-    def field(self, key):
-        return self.page.locator(f'[data-key="{key}"]')
-
-    def box(self, key):
-        return self.field(key).get_by_role("textbox")
-
-    def card(self, name):
-        return self.page.locator(f'.card[data-name="{name}"] b')
-
-    def press(self, name):
-        self.page.get_by_role("button", name=name, exact=True).click()
-
-    def tab(self, name):
-        self.page.get_by_role("tab", name=name).click()
-        self.expect(panel := self.page.get_by_role("tabpanel", name=name)).to_be_visible()
-        return panel
-
-    def choose(self, label, option, typed=""):
-        """A long list shows only its first options until something is `typed`."""
-        self.page.get_by_role("combobox", name=label, exact=True).click()
-        if typed:
-            self.page.get_by_role("combobox", name=label, exact=True).fill(typed)
-        self.page.get_by_role("listbox").get_by_role("option", name=option, exact=True).click()
-        self.expect(self.page.get_by_role("listbox")).to_have_count(0)
-
-    def type(self, key, text):
-        self.box(key).fill(text)
-        self.box(key).press("Enter")
-
-    def upload(self, *paths):
-        with self.page.expect_file_chooser() as chooser:
-            self.page.get_by_role("button", name="Drop").click()
-        chooser.value.set_files(paths)
-
-    def start(self, name):
-        self.tab("Start")
-        self.press(name)
-        self.expect(self.page.get_by_role("tabpanel", name="Dryer")).to_be_visible()
-        self.sees(fluidry.simulate(name))
-
-    def sees(self, result):
-        """Waits for the page to rest at this result."""
-        self.expect(self.card("heat_input")).to_have_text(f"{result.summary['heat_input'] / 1000:.4g}")
-        self.expect(self.card("cost_per_tonne")).to_have_text(f"{result.summary['cost_per_tonne']:.4g}")
-        self.page.wait_for_function(AT_REST)
-
-    def download(self, name, folder):
-        with self.page.expect_download() as download:
-            self.press(name)
-        download.value.save_as(path := folder / download.value.suggested_filename)
-        return path
-
-    def case(self, folder):
-        return fluidry.load_case(self.download("Download the case", folder))
-
-
-@pytest.fixture(scope="module")
-def terminal(tmp_path_factory):
-    """What the server prints to its standard error."""
-    with (tmp_path_factory.mktemp("server") / "errors.txt").open("w+") as file:
-        yield file
-
-
-@pytest.fixture(scope="module")
-def address(terminal):
-    with workbench(errors=terminal) as printed:
-        yield printed
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as running:
-        yield running
-
-
-@pytest.fixture
-def user(browser, address, terminal):
-    """Whatever a test does, the page may ask nothing of another address, and neither end may raise."""
-    from playwright.sync_api import expect
-
-    expect.set_options(timeout=_PATIENCE)
-    page, asked, errors = browser.new_page(viewport={"width": 1280, "height": 800}), [], []
-    page.set_default_timeout(_PATIENCE)
-    page.on("request", lambda request: asked.append(request.url))
-    page.on("websocket", lambda socket: asked.append(socket.url))
-    page.on("pageerror", errors.append)
-    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-    page.goto(address)
-    page.wait_for_function("() => window.did_handshake")
-    yield User(page, expect)
-    page.close()
-    hosts = {urlsplit(url).netloc for url in asked if not url.startswith(("data:", "blob:"))}
-    assert hosts == {urlsplit(address).netloc} and not errors
-    assert not Path(terminal.name).read_text()
 
 
 def test_everything_follows_a_slider_while_it_is_held(user, tmp_path):
@@ -150,7 +48,8 @@ def test_a_dryer_that_cannot_work_and_a_bad_value_show_no_numbers(user):
     with pytest.raises(fluidry.NoSolutionError) as refusal:
         fluidry.simulate("four-stage", {"air.flow": "5 kg/h"})
     user.expect(user.page.locator(".answer")).to_have_text(f"No solution: {refusal.value}")
-    user.expect(user.page.locator(".dryer svg:visible")).to_have_count(0)
+    user.expect(user.page.locator(".charts svg:visible")).to_have_count(0)
+    user.expect(user.page.locator(".flowsheet")).not_to_contain_text("kg/h")
     user.type("air.flow", "fast")
     user.expect(user.field("air.flow").get_by_role("alert")).to_contain_text(
         "must start with a finite number"
@@ -343,18 +242,10 @@ def test_the_keyboard_alone(user, tmp_path):
     page.reload()
     page.wait_for_function("() => window.did_handshake")
 
-    def tab_to(target, key="Tab"):
-        user.expect(target).to_be_visible()
-        for _ in range(120):
-            if target.evaluate("element => element.contains(document.activeElement)"):
-                return
-            page.keyboard.press(key)
-        pytest.fail(f"{key} never reaches {target}")
-
-    tab_to(page.get_by_role("button", name="four-stage"))
+    user.tab_to(page.get_by_role("button", name="four-stage"))
     page.keyboard.press("Enter")
     user.sees(fluidry.simulate("four-stage"))
-    tab_to(page.get_by_role("combobox", name="Find an input"))
+    user.tab_to(page.get_by_role("combobox", name="Find an input"))
     page.keyboard.type("fan.eff")
     user.expect(page.get_by_role("listbox").get_by_role("option")).to_have_count(1)
     page.keyboard.press("ArrowDown")
@@ -362,15 +253,15 @@ def test_the_keyboard_alone(user, tmp_path):
     user.expect(user.box("fan.efficiency")).to_be_focused()
     user.expect(user.field("fan.efficiency").get_by_text("Allowed: 5 % to 100 %")).to_be_visible()
     page.keyboard.type("50\n")
-    tab_to(user.field("air.temperature").get_by_role("slider"), "Shift+Tab")
+    user.tab_to(user.field("air.temperature").get_by_role("slider"), "Shift+Tab")
     for _ in range(3):
         page.keyboard.press("ArrowLeft")
     user.sees(result := fluidry.simulate("four-stage", {"air.temperature": "350 K", "fan.efficiency": 0.5}))
-    tab_to(page.get_by_role("tab", name="Dryer"))
+    user.tab_to(page.get_by_role("tab", name="Dryer"))
     page.keyboard.press("ArrowRight")
     page.keyboard.press("Enter")
     user.expect(page.get_by_role("tabpanel", name="Tables")).to_contain_text("All results")
-    tab_to(page.get_by_role("button", name="Download the case"), "Shift+Tab")
+    user.tab_to(page.get_by_role("button", name="Download the case"), "Shift+Tab")
     with page.expect_download() as download:
         page.keyboard.press("Enter")
     download.value.save_as(tmp_path / "typed.toml")
