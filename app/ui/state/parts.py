@@ -7,7 +7,8 @@ from typing import NamedTuple, Self
 
 from fluidry.api.run import RunResult
 from fluidry.flowsheets.cases.rules import ties_of
-from fluidry.flowsheets.core.keys import PLANT_TABLES, STAGE, split_index, table_of
+from fluidry.flowsheets.core.keys import PLANT_TABLES, STAGE, Value, split_index, table_of
+from fluidry.flowsheets.core.section import Section
 from fluidry.flowsheets.key_table import CASE_KEYS, LEADING, split_section
 from fluidry.flowsheets.solving.requirements import Requirement
 from fluidry.flowsheets.solving.result import requirements_of
@@ -126,9 +127,18 @@ def _is_set(name: str) -> bool:
     return name in CASE_KEYS and (CASE_KEYS[name].operated or CASE_KEYS[name].names_a_dryer)
 
 
+def _lists(section: Section) -> list[Value]:
+    return [
+        held for name, held in section.values.items() if name in CASE_KEYS and CASE_KEYS[name].each == STAGE
+    ]
+
+
 def _by_stage(draft: Draft, unit: UnitKeys, names: list[str]) -> Iterator[str]:
     """A stage's own item of each list, unless it must have the same value as another stage."""
     section = draft.plant.sections[unit.section]
+    if any(isinstance(held, tuple) and len(held) != section.stages for held in _lists(section)):
+        yield from names  # the whole list must be mended first
+        return
     tied = {section.prefix + tie.key for tie in ties_of(section) if unit.item in tie.stages}
     for name in names:
         key, is_held = draft.plant.keys.get(name), name in draft.in_force or name in draft.defaults

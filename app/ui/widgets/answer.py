@@ -28,7 +28,7 @@ def _cards(result: RunResult) -> str:
         reason = f"For {DUST_LAWS}" if name in DUST else f"On {lots}"
         why = f' title="{reason}"' if span else ""
         cards.append(
-            f'<div class="card" data-name="{escape(name)}"><dt title="{escape(label)}">{escape(label)}</dt>'
+            f'<div class="card" data-name="{escape(name)}"><dt>{escape(label)}</dt>'
             f'<dd><b>{number}</b> {escape(unit)}</dd><dd class="band"{why}>{span}</dd></div>'
         )
     bands = f" Under a value is its band, for {lots}." if result.band else ""

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 from html import escape
+from typing import NamedTuple
 
 from nicegui import ui
 
+from fluidry.flowsheets.core.keys import items_of
 from fluidry.flowsheets.core.offers import Fitting
 from fluidry.inputs.errors import InputError
 from fluidry.plots.labels import capitalised
@@ -45,9 +47,9 @@ def _obstacle(bench: Workbench, change: Change) -> str:
 
 def _shape(draft: Draft) -> object:
     """It stays the same while a slider moves."""
-    sections = [(each.name, each.dryer, each.heated) for each in draft.plant.sections.values()]
-    words = [held for held in draft.plant.values.values() if isinstance(held, str)]
-    return sections, words, list(draft.in_force), bool(draft.faults)
+    values = draft.plant.values.values()
+    words = [[item if isinstance(item, str) else None for item in items_of(held)] for held in values]
+    return words, list(draft.in_force), bool(draft.faults)
 
 
 def show_sections(bench: Workbench) -> None:
@@ -75,6 +77,16 @@ def show_sections(bench: Workbench) -> None:
     update()
 
 
+class _Awaited(NamedTuple):
+    """New equipment, whose unit is opened once it is solved, unless the user has opened something else."""
+
+    draft: Draft
+    selected: Part | None
+    keys: set[str]
+    #: Those that were there before.
+    units: set[str]
+
+
 class Palette:
     """A new section comes after the selected one, and equipment goes to it."""
 
@@ -82,8 +94,7 @@ class Palette:
         self._bench = bench
         self._box = with_props(box("palette"), role="toolbar", aria_label="Build")
         self._shown: object = None
-        #: A draft with new equipment, whose unit is opened once it is solved, and that equipment's keys.
-        self._awaited: tuple[Draft, set[str]] | None = None
+        self._awaited: _Awaited | None = None
         on_action(self._box, self._act)
         for event in (bench.asked, bench.selection_changed):
             event.subscribe(self._update)
@@ -116,20 +127,19 @@ class Palette:
         if title in SECTIONS:
             apply(bench, self._adding(title))
         elif title in FITTINGS and apply(bench, self._toggling(FITTINGS[title]), show=False):
-            self._awaited = (
-                bench.draft,
-                {key for key, held in bench.draft.table.items() if before.table.get(key) != held},
-            )
             if bench.selected and bench.selected.kind != SECTION:  # its unit may be gone
                 bench.select(Part(SECTION, self._fitted))
+            keys = {key for key, held in bench.draft.table.items() if before.table.get(key) != held}
+            self._awaited = _Awaited(bench.draft, bench.selected, keys, set(bench.outline.units))
 
     def _open_the_new(self) -> None:
-        bench = self._bench
-        if self._awaited and bench.answer and bench.answer.question.draft is self._awaited[0]:
-            units = [name for name, unit in bench.outline.units.items() if self._awaited[1] & {*unit.keys}]
-            self._awaited = None
-            if units and bench.answer.result:
-                bench.select(Part(UNIT, units[-1]))
+        bench, awaited = self._bench, self._awaited
+        if not (awaited and bench.answer and bench.answer.question.draft is awaited.draft):
+            return
+        self._awaited = None
+        units = [name for name, unit in bench.outline.units.items() if awaited.keys & {*unit.keys}]
+        if units and bench.answer.result and bench.selected == awaited.selected:
+            bench.select(Part(UNIT, next((name for name in units if name not in awaited.units), units[-1])))
 
     def _button(self, text: str, title: str, spoken: str, change: Change, classes: str = "") -> str:
         obstacle = _obstacle(self._bench, change)

@@ -80,12 +80,15 @@ export default {
       }
     },
     badge(part, text) {
-      // At the corner of its symbol, since its labels may stand far from that.
+      // At the corner of a symbol or under the middle of a line, since its labels may stand far from that.
       const boxes = [...part.querySelectorAll("rect, path, polygon, polyline, circle, ellipse")]
         .filter((each) => !each.matches(".hit"))
         .map((each) => each.getBBox());
       if (!boxes.length) boxes.push(part.getBBox());
-      const [x, y] = [Math.max(...boxes.map((b) => b.x + b.width)), Math.min(...boxes.map((b) => b.y))];
+      const [left, top] = ["x", "y"].map((axis) => Math.min(...boxes.map((box) => box[axis])));
+      const [x, y] = part.matches(".stream")
+        ? [boxes[0].x + boxes[0].width / 2, boxes[0].y + boxes[0].height / 2 + this.font]
+        : [left, top + this.font / 3];
       const badge = shape("g", { class: "badge", transform: `translate(${x} ${y}) scale(${this.font / 11})` });
       badge.append(shape("title", {}), shape("path", { d: "M0-8L8 6H-8Z" }), shape("path", { d: "M0-3V1M0 3V4" }));
       badge.firstChild.textContent = text;

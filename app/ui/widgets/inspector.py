@@ -42,6 +42,7 @@ class Inspector:
     def __init__(self, bench: Workbench, others: Element) -> None:
         self._bench, self._others = bench, others
         self._part: Part | None = None
+        self._laid_out_for: object = None
         self._rows: dict[str, FieldRow] = {}
         self._groups: dict[str, str] = {}
         self._links: list[Part] = []
@@ -124,6 +125,7 @@ class Inspector:
     def _show_inputs(self) -> None:
         bench, draft = self._bench, self._bench.draft
         part = bench.selected if bench.selected and bench.outline.has(bench.selected, draft) else None
+        self._laid_out_for = bench.selected, bench.outline
         self._region.set_visibility(part is not None)
         self._others.set_visibility(part is None)
         if part != self._part:
@@ -156,7 +158,8 @@ class Inspector:
 
     def _show(self) -> None:
         bench, answer = self._bench, self._bench.answer
-        self._show_inputs()
+        if (bench.selected, bench.outline) != self._laid_out_for:
+            self._show_inputs()
         if (part := self._part) is None:
             return
         results = limits = '<p class="note">Solving\u2026</p>'

@@ -88,6 +88,16 @@ def test_one_stage_is_changed_alone_and_its_fault_shows_in_the_list(draft_of):
         assert not typed_into(bad, name, "1").faults and not typed_into(bad, f"{name}[2]", "1").faults
 
 
+def test_a_list_of_the_wrong_length_is_shown_whole(draft_of):
+    draft = (
+        draft_of("rice-mill")
+        .with_value("finish.dryer.stages", 3)
+        .with_value("finish.air.temperature", ["50 degC"] * 2)
+    )
+    inputs = survey_of("rice-mill").outline.inputs(Part(UNIT, "finish stage 3"), draft)
+    assert draft.faults.keys() == {"finish.air.temperature"} and not any("[" in name for name in inputs)
+
+
 def test_a_diagram_without_values_keeps_its_parts_and_their_names():
     drawn = svg.flowsheet(survey_of("rice-mill").result)
     bare = without_values(drawn)
