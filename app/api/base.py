@@ -1,6 +1,5 @@
 """What every result can do: show itself, and write tables, pictures and a report."""
 
-import base64
 import contextlib
 import json
 import os
@@ -11,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from fluidry.api import output_files
-from fluidry.api.blocks import Block, to_html, to_text
+from fluidry.api.blocks import Block, figure_html, pictured, to_html, to_text
 from fluidry.inputs.messages import Message
 from fluidry.inputs.quantities import basis_written
 from fluidry.inputs.unit_systems import Display, displaying, entered, in_force
@@ -155,15 +154,17 @@ class View:
 
     def _page(self) -> str:
         title, *blocks = self.opening()
+        details = self.details()
+        shown = pictured([*blocks, *details])
         figures = [
-            f'<figure><figcaption>{escape(caption)}</figcaption><img alt="{escape(caption)}" '
-            f'src="data:image/svg+xml;base64,{base64.b64encode(figure.to_bytes("svg")).decode()}"></figure>'
+            figure_html(caption, figure.to_bytes("svg"))
             for caption, figure in self.figures().items()
+            if caption not in shown
         ]
         style = "".join(
             (Path(__file__).parent / name).read_text("utf-8") for name in ("blocks.css", "report.css")
         )
-        body = "\n".join([to_html(blocks), *figures, to_html(self.details())])
+        body = "\n".join([to_html(blocks), *figures, to_html(details)])
         return _PAGE.format(
             title=escape(getattr(title, "text", "")), style=style, body=body, version=__version__
         )

@@ -3,12 +3,13 @@
 A block puts its messages into words when it is made, in the display in force.
 """
 
+import base64
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from rich import box
 from rich.console import Console
@@ -54,12 +55,41 @@ class Group:
     blocks: "Sequence[Block]"
 
 
-Block = Line | Grid | Group
+class Drawing(NamedTuple):
+    svg: str
+    #: In pixels, where the page has room.
+    width: int
+    #: It is legible in print only along the length of a page.
+    sideways: bool
 
 
-def _ungrouped(blocks: Iterable[Block]) -> Iterator[Line | Grid]:
+@dataclass
+class Picture:
+    """A terminal leaves it out."""
+
+    caption: str
+    draw: Callable[[], Drawing]
+
+
+Block = Line | Grid | Group | Picture
+
+
+def _ungrouped(blocks: Iterable[Block]) -> Iterator[Line | Grid | Picture]:
     for block in blocks:
         yield from _ungrouped(block.blocks) if isinstance(block, Group) else [block]
+
+
+def pictured(blocks: Iterable[Block]) -> set[str]:
+    """The captions of the pictures."""
+    return {block.caption for block in _ungrouped(blocks) if isinstance(block, Picture)}
+
+
+def figure_html(caption: str, svg: bytes, width: int | None = None, sideways: bool = False) -> str:
+    style, size = ' class="sideways"' * sideways, f' width="{width}"' * bool(width)
+    return (
+        f'<figure{style}><figcaption>{escape(caption)}</figcaption><img alt="{escape(caption)}" '
+        f'src="data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"{size}></figure>'
+    )
 
 
 def printable(text: str) -> str:
@@ -74,7 +104,7 @@ def to_terminal(blocks: Iterable[Block]) -> None:
 def _print(blocks: Iterable[Block], console: Console) -> None:
     if not console.is_terminal:
         console.width = 200  # a pipe has no edge to wrap at
-    for position, block in enumerate(_ungrouped(blocks)):
+    for position, block in enumerate(each for each in _ungrouped(blocks) if not isinstance(each, Picture)):
         if isinstance(block, Line):
             if position and block.style == "title":
                 console.print()
@@ -112,6 +142,10 @@ def to_html(blocks: Iterable[Block]) -> str:
     for block in blocks:
         if isinstance(block, Group):
             parts.append(f'<div class="{block.style}">{to_html(block.blocks)}</div>')
+            continue
+        if isinstance(block, Picture):
+            svg, width, sideways = block.draw()
+            parts.append(figure_html(block.caption, svg.encode(), width, sideways))
             continue
         if isinstance(block, Line):
             tag = "h2" if block.style == "title" else "p"

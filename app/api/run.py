@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, overload
 import pandas as pd
 
 from fluidry import plots
+from fluidry.api import flow_diagram
 from fluidry.api.base import View
 from fluidry.api.blocks import Block, Line
 from fluidry.api.datasheet import datasheet
@@ -186,7 +187,7 @@ class RunResult(View, Result):
     def _figures(self) -> "dict[str, Figure]":
         when = "" if self.history is None else ", at the end"
         return {
-            f"Flowsheet{when}": self.plot_flowsheet(),
+            flow_diagram.caption(self): self.plot_flowsheet(),
             "Profiles": self.plot(),
             "The air's path": self.plot_psychrometric(),
             f"Energy and exergy{when}": self.plot_flows(),

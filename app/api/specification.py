@@ -14,6 +14,7 @@ import pandas as pd
 
 from fluidry.api import schedule
 from fluidry.api.blocks import Block, Grid, Group, Line
+from fluidry.api.flow_diagram import flow_diagram
 from fluidry.api.schedule import Figure, Item
 from fluidry.flowsheets.cases.case import Case
 from fluidry.flowsheets.core.datasheet_rows import MOTOR_MARGIN
@@ -42,6 +43,8 @@ class _Content(NamedTuple):
     assumptions: list[str]
     #: Of conditions that set no figure.
     warnings: list[str]
+    #: The run that the flow diagram shows.
+    drawn: Result | None
 
 
 @lru_cache(maxsize=32)
@@ -127,7 +130,14 @@ def _content(result: Result | None, operation: "Operation | None") -> _Content |
         warnings.append(f"the whole feed may need more than is shown under: {'; '.join(short)}")
     equipment, utilities = schedule.schedule(conditions, _design(conditions), covered)
     whole = [schedule.duty(case.material.name, conditions), schedule.guarantees(conditions), utilities]
-    return _Content(case, whole, equipment, [*_assumptions(case, operation, conditions)], warnings)
+    return _Content(
+        case,
+        whole,
+        equipment,
+        [*_assumptions(case, operation, conditions)],
+        warnings,
+        _design(conditions) or result,
+    )
 
 
 def _operating_table(operation: "Operation | None") -> list[Block]:
@@ -209,6 +219,7 @@ def specification(
             for text in found.warnings
         ),
         in_columns([_grid(item) for item in found.whole if item.figures]),
+        *flow_diagram(found.drawn),
     ]
     for section in found.case.sections:
         items = [item for item in found.equipment if item.section == section.name]

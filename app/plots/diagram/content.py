@@ -1,32 +1,44 @@
 """What a flow diagram says: a box for each unit and a link for each stream, with no positions yet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
-from typing import Any
+from functools import cached_property
+from typing import NamedTuple
 
-from fluidry.flowsheets.core.drawing import Symbol
+from fluidry.flowsheets.core.drawing import HEAT_AND_POWER, Reading, Symbol
+from fluidry.flowsheets.core.shapes import Shape
 from fluidry.flowsheets.solving.equipment_list import EquipmentList, Item
 from fluidry.flowsheets.solving.result import Result, equipment_of
+from fluidry.flowsheets.solving.tags import tags_of
 from fluidry.inputs.quantities import show
 
-_IDLE = "idle"
-_DUST = ("dust", "catch", "emitted")  # the titles of solids that are off the main path
-_NEGLIGIBLE = 1e-4  # of the largest of its kind; a closed branch keeps a trickle for the solver's sake
+_CATCH, _IN_THE_AIR = "catch", ("dust", "emitted")  # the titles of solids that are off the main path
+_NEGLIGIBLE = 1e-4  # of its like; a closed branch keeps a trickle for the solver's sake
+_TRACE = 1e-6  # of the solids, as dust
 
 
 @dataclass(frozen=True)
 class Box:
     name: str
-    #: Written on it. The diagram names its section beside it.
+    #: Written beside it. The diagram names its section above it.
     title: str
     section: str
     label: str
     number: int | None
     symbol: Symbol
-    note: str = ""
+    #: The lines under its title.
+    lines: tuple[str, ...] = ()
+    tag: str = ""
+    fittings: tuple[Shape, ...] = ()
+    is_idle: bool = False
+    #: Whether air passes it on the way from a bed to a vent.
+    on_exhaust: bool = False
     #: Whether it stands for several stages and their own equipment.
     is_fold: bool = False
+
+    @property
+    def shape(self) -> Shape:
+        return self.symbol.shape
 
 
 @dataclass(frozen=True)
@@ -34,165 +46,195 @@ class Link:
     """An empty `source` or `destination` is the outside."""
 
     name: str
-    #: A stream's phase, or else "batch", "dust", "energy" or "coupling".
+    #: A stream's phase, or else "coupling", a cyclone's "catch", or the "dust" that air carries.
     phase: str
     source: str
     destination: str
     title: str = ""
-    state: tuple[str, ...] = ()
-    flow: str = ""
+    #: Its label.
+    lines: tuple[str, ...] = ()
+    is_empty: bool = False
+    #: A batch's charge, for one, is no stream.
+    is_stream: bool = True
 
 
 @dataclass(frozen=True)
 class Content:
-    """`boxes` has the stages in the order of the solids. A unit's main air inlet is its first in `links`."""
+    """The solids' path leads `boxes`. A unit's main air inlet is its first, and its main outlet its last."""
 
     boxes: dict[str, Box]
     links: list[Link]
 
-    def sources(self, name: str, phase: str = "air") -> list[str]:
-        return [link.source for link in self.links if link.destination == name and link.phase == phase]
+    @cached_property
+    def _ends(self) -> dict[tuple[str, str, bool], list[Link]]:
+        ends: dict[tuple[str, str, bool], list[Link]] = {}
+        for link in self.links:
+            ends.setdefault((link.source, link.phase, False), []).append(link)
+            ends.setdefault((link.destination, link.phase, True), []).append(link)
+        return ends
 
-    def destinations(self, name: str, phase: str = "air") -> list[str]:
-        return [link.destination for link in self.links if link.source == name and link.phase == phase]
+    def inlets(self, name: str, phase: str = "air") -> list[Link]:
+        return self._ends.get((name, phase, True), [])
+
+    def outlets(self, name: str, phase: str = "air") -> list[Link]:
+        return self._ends.get((name, phase, False), [])
 
     @property
     def stages(self) -> list[str]:
         return [name for name, box in self.boxes.items() if box.symbol.is_bed]
 
     @property
-    def spine(self) -> list[str]:
-        """What the rest is laid out round: the stages, and the units of sections that have none."""
-        with_beds = {self.boxes[stage].section for stage in self.stages}
-        return [
-            name
-            for name, box in self.boxes.items()
-            if box.symbol.is_bed or (box.section not in with_beds and self.sources(name, "solids"))
-        ]
+    def path(self) -> list[str]:
+        """The units that the solids pass."""
+        return [name for name in self.boxes if self.inlets(name, "solids")]
 
 
-def _box(item: Item, largest: float) -> Box:
-    duty, caption = item.description.duty, item.description.caption if item.section else ()
-    if abs(duty) > _NEGLIGIBLE * largest:
-        note = show(duty, item.description.duty_kind, 3)
-    elif item.symbol.may_idle:
-        note = _IDLE
-    else:
-        note = ", ".join(
-            each.value if each.kind == "text" else show(each.value, each.kind, 3) for each in caption
-        )
-    return Box(item.name, item.title, item.section, item.label, item.number, item.symbol, note)
+class Flow(NamedTuple):
+    """A row of a result's `streams`."""
+
+    name: str
+    phase: str
+    source: str
+    destination: str
+    dry_flow: float
+    water_flow: float
+    temperature: float
+    humidity_ratio: float
+    moisture: float
+
+
+def _shown(reading: Reading) -> str:
+    return reading.value if reading.kind == "text" else show(reading.value, reading.kind, 3)
+
+
+def _tags(items: Sequence[Item], sections: Sequence[str]) -> dict[str, str]:
+    """A unit that is several items of the datasheet, like a bed with its plate, bears the first's tag."""
+    listed: list[tuple[Item, str]] = []
+    for item in items:
+        rows, duty = item.description.ratings, item.description.duty
+        titles = [row.heading for row in rows if row.when > 0 and row.heading != HEAT_AND_POWER]
+        listed += [(item, title) for title in (dict.fromkeys(titles) if rows else [item.label] * bool(duty))]
+    tags = tags_of([(item.section, title) for item, title in listed], sections)
+    return {listed[at][0].name: tags[at] for at in sorted(tags, reverse=True)}
+
+
+def _box(item: Item, tag: str, largest: float, is_batch: bool) -> Box:
+    about, symbol = item.description, item.symbol
+    works = abs(about.duty) > _NEGLIGIBLE * largest
+    fittings = tuple(shape for shape, when in about.fittings if when > 0)
+    lines = [show(about.duty, about.duty_kind, 3)] if works else [_shown(each) for each in about.caption]
+    if symbol.is_bed and not (works and fittings):  # its symbol tells its type, and a loss is no duty
+        lines = []
+    for supply in [each for each in about.supplies if each.value > 0][:1]:
+        flow = _shown(supply)
+        lines = [*(line for line in lines if line != flow), f"{supply.label} {flow}"]
+    return Box(
+        item.name,
+        item.title,
+        item.section,
+        item.label,
+        item.number,
+        replace(symbol, shape=symbol.batch_shape) if is_batch and symbol.batch_shape else symbol,
+        tuple(lines),
+        tag,
+        fittings,
+        is_idle=symbol.may_idle and not works,
+    )
 
 
 def _grain(moisture: float, temperature: float) -> tuple[str, ...]:
     return show(moisture, "db", 3), show(temperature, "K", 3)
 
 
-def _stream(stream: Any, streams: list[Any], equipment: EquipmentList) -> Link:
-    ends, air = (stream.source, stream.destination), [other for other in streams if other.phase == "air"]
-    link = Link(stream.Index, stream.phase, *ends, equipment.titles.get(stream.Index, ""))
-    source, destination = map(equipment.items.get, ends)
-    if stream.phase == "solids" and link.title in _DUST:
-        return replace(link, phase="dust", flow=show(stream.dry_flow, "kg/s", 3))
-    if stream.phase == "solids":
-        state = _grain(stream.moisture, stream.temperature)
-        if source and destination:
-            return replace(link, state=state if source.symbol.is_bed else ())
-        return replace(link, state=state, flow=f"{show(stream.dry_flow, 'kg/s', 3)} dry")
-    if stream.phase == "water":
-        dry = stream.water_flow <= _NEGLIGIBLE * max(other.water_flow for other in streams)
-        return replace(link, flow="none" if dry else show(stream.water_flow, "kg/s", 3))
-    if source and destination and source.section != destination.section:
-        link = replace(link, title=f"from {source.section}")
-    if stream.dry_flow <= _NEGLIGIBLE * max(other.dry_flow for other in air):
-        return replace(link, flow="no flow")
-    outlets, inlets = (
-        sum(getattr(other, end) == stream.source for other in air) for end in ("source", "destination")
-    )
-    return replace(
-        link,
-        state=(show(stream.temperature, "K", 3), show(round(stream.humidity_ratio, 5), "kg/kg", 3)),
-        flow=show(stream.dry_flow, "kg/s", 3) if inlets != outlets or not all(ends) else "",
-    )
+def _air(flow: Flow, title: str, is_supplied: bool) -> tuple[str, ...]:
+    """Values stand where air enters the plant or a bed, where it leaves, and where it is used again."""
+    is_end = not (flow.source and flow.destination)
+    if not (is_end or is_supplied or title):
+        return ()
+    rate, temperature = show(flow.dry_flow, "kg/s", 3), show(flow.temperature, "K", 3)
+    if is_end:
+        return f"{title} {rate}", temperature, show(round(flow.humidity_ratio, 4), "kg/kg", 3)
+    return (temperature, rate) if is_supplied else (title, rate)
 
 
-def _batch(result: Result) -> Iterator[Link]:
+def _streams(flows: Sequence[Flow], equipment: EquipmentList) -> Iterator[Link]:
+    beds = {bed.name for bed in equipment.beds}
+    least_air = min(flow.dry_flow for flow in flows if flow.phase == "air" and flow.destination in beds)
+    solids = max((flow.dry_flow for flow in flows if flow.phase == "solids"), default=0)
+    for flow in flows:
+        title, phase, is_end = equipment.titles.get(flow.name, ""), flow.phase, not all(flow[2:4])
+        if phase == "air":
+            lines, is_empty = (
+                _air(flow, title, flow.destination in beds),
+                flow.dry_flow < _NEGLIGIBLE * least_air,
+            )
+        elif phase == "water":  # that of combustion comes with the fuel, by no pipe of its own
+            lines = (title, show(flow.water_flow, "kg/s", 3))
+            is_empty = not flow.source or flow.water_flow < _NEGLIGIBLE**1.5 * least_air
+        elif title == _CATCH:
+            phase, lines, is_empty = (
+                title,
+                (f"{title} {show(flow.dry_flow, 'kg/s', 3)}",),
+                flow.dry_flow < _TRACE * solids,
+            )
+        elif title in _IN_THE_AIR:
+            phase, lines = "dust", (f"{title} {show(flow.dry_flow, 'kg/s', 3)}",)
+            is_empty = not is_end or flow.dry_flow < _TRACE * solids
+        else:
+            rate = (title, f"{show(flow.dry_flow, 'kg/s', 3)} dry") if is_end else ()
+            lines, is_empty = (*rate, *_grain(flow.moisture, flow.temperature)), False
+        yield Link(flow.name, phase, flow.source, flow.destination, title, lines, is_empty)
+
+
+def _batch(result: Result, bed: str) -> Iterator[Link]:
     """A batch's grain is no stream, but belongs in the picture."""
     if not result.case.is_batch or result.history is None:
         return
-    bed = equipment_of(result).beds[0].name
-    for title, row, ends in (("charge", 0, ("", bed)), ("end", -1, (bed, ""))):
+    for name, row, ends in (("charge", 0, ("", bed)), ("end", -1, (bed, ""))):
         moment = result.history.iloc[row]
-        yield Link(
-            title,
-            "batch",
-            *ends,
-            f"after {show(moment['time'], 's', 3)}" if row else title,
+        title = f"after {show(moment['time'], 's', 3)}" if row else name
+        mass, state = (
+            show(moment["holdup"], "kg", 3),
             _grain(moment["moisture"], moment["solids_temperature"]),
-            f"{show(moment['holdup'], 'kg', 3)} dry",
         )
+        yield Link(name, "solids", *ends, name, (title, f"{mass} dry", *state), is_stream=False)
 
 
-def _supplies(item: Item, box: Box) -> Iterator[Link]:
-    """What a unit takes from outside, and its lines to other units that are no streams."""
-    supplies = item.description.supplies
-    if not item.symbol.free_supply:
-        supplies = [each for each in supplies if each.value > 0 and box.note != _IDLE]
-    for each in supplies[:1]:
-        flow = show(each.value, each.kind, 3)
-        yield Link(f"supply of {item.name}", "energy", "", item.name, each.label, flow=flow)
-    for title, source, destination in item.description.couplings:
-        yield Link(f"{title} from {source} to {destination}", "coupling", source, destination, title)
+def _on_exhausts(content: Content) -> set[str]:
+    """The units that lie after a bed, and on no bed's main supply."""
+
+    def passed(name: str, onward: bool) -> Iterator[str]:
+        for _ in content.boxes:
+            links = content.outlets(name) if onward else content.inlets(name)
+            name = "" if not links else links[-1].destination if onward else links[0].source
+            if not name or content.boxes[name].symbol.is_bed:
+                return
+            yield name
+
+    after, before = ({name for bed in content.stages for name in passed(bed, way)} for way in (True, False))
+    return after - before
+
+
+def described(
+    equipment: EquipmentList, flows: Sequence[Flow], sections: Sequence[str], batch: Sequence[Link] = ()
+) -> Content:
+    """`batch` has the charge and the end of one."""
+    items = list(equipment.items.values())
+    largest, tags = max(abs(item.description.duty) for item in items), _tags(items, sections)
+    ordered = {item.name: item for item in (*equipment.path, *items)}
+    boxes = {name: _box(item, tags.get(name, ""), largest, bool(batch)) for name, item in ordered.items()}
+    couplings = (
+        Link(f"{title} from {source} to {destination}", "coupling", source, destination, is_stream=False)
+        for item in items
+        for title, source, destination in item.description.couplings
+    )
+    links = [*sorted(_streams(flows, equipment), key=lambda link: link.source != ""), *batch, *couplings]
+    after = _on_exhausts(Content(boxes, links))
+    return Content(boxes | {name: replace(boxes[name], on_exhaust=True) for name in after}, links)
 
 
 def content_of(result: Result) -> Content:
-    equipment, rows = equipment_of(result), list(result.streams.itertuples())
-    largest = abs(result.units[["heat", "work"]].to_numpy()).max()
-    boxes = {name: _box(item, largest) for name, item in equipment.items.items()}
-    streams = sorted((_stream(row, rows, equipment) for row in rows), key=lambda link: link.source != "")
-    # On its way to a cyclone, dust is in the air's own line.
-    streams = [link for link in streams if not (link.title == _DUST[0] and link.destination)]
-    supplies = (link for name, item in equipment.items.items() for link in _supplies(item, boxes[name]))
-    return Content(boxes, [*streams, *_batch(result), *supplies])
-
-
-def folded(content: Content, kept: int) -> Content:
-    """Of each run of a section's stages with the same equipment, `kept` stay at either end.
-
-    One box is the rest. Sections are never folded together, because each has settings of its own.
-    """
-
-    def units_of(stage: Box) -> list[str]:
-        return [name for name, box in content.boxes.items() if box.number == stage.number]
-
-    def equipment(stage: Box) -> tuple[str, list[list[str]]]:
-        groups = units_of(stage), content.destinations(stage.name)
-        return stage.section, [sorted(content.boxes[n].label for n in names if n) for names in groups]
-
-    into: dict[str, Box] = {}
-    for _, alike in groupby((content.boxes[name] for name in content.stages), equipment):
-        run = list(alike)
-        if len(middle := run[kept:-kept]) > 1:
-            name = f"{middle[0].label}s {middle[0].number}\u2013{middle[-1].number}"
-            fold = replace(
-                middle[0], name=name, title=name, note=f"built as {run[kept - 1].title}", is_fold=True
-            )
-            into |= {unit: fold for stage in middle for unit in units_of(stage)}
-    links: dict[object, Link] = {}
-    for link in content.links:
-        source, destination = (
-            into[end].name if end in into else end for end in (link.source, link.destination)
-        )
-        if link.source not in into and link.destination not in into:
-            links[link.name] = link
-        elif source and destination and source != destination:
-            # A branch to the fold stands for many, whose values differ.
-            branch = len(content.destinations(link.source)) > 1 or len(content.sources(link.destination)) > 1
-            bare = Link(link.name, link.phase, source, destination)
-            links[link.phase, source, destination] = (
-                bare
-                if branch and link.phase == "air"
-                else replace(link, source=source, destination=destination)
-            )
-    boxes = (into.get(name, box) for name, box in content.boxes.items())
-    return Content({box.name: box for box in boxes}, list(links.values()))
+    equipment, table = equipment_of(result), result.streams
+    flows = list(map(Flow, table.index, *(table[column].tolist() for column in Flow._fields[1:])))
+    batch = list(_batch(result, equipment.beds[0].name))
+    return described(equipment, flows, list(result.case.plant.sections), batch)

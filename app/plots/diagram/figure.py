@@ -1,69 +1,64 @@
-"""The flowsheet as a process flow diagram, drawn from the model's connections."""
+"""The flow diagram as a matplotlib figure, for reports and notebooks."""
 
-from typing import Any
+from collections.abc import Iterable
 
-from matplotlib.patches import Circle, FancyBboxPatch, Polygon
-from matplotlib.patheffects import Normal, Stroke
+from matplotlib.font_manager import FontProperties, fontManager
+from matplotlib.patches import Polygon
+from matplotlib.textpath import text_to_path
 
+from fluidry.flowsheets.core.shapes import Part
 from fluidry.flowsheets.solving.result import Result
-from fluidry.plots.common import GREY, Figure
-from fluidry.plots.diagram.content import Box, content_of
-from fluidry.plots.diagram.layout import Layout
-from fluidry.plots.diagram.shapes import Arrow, arrows, bands, fitted, outline, texts
-from fluidry.plots.diagram.sheet import FONT, SQUARE, Rect
+from fluidry.plots.common import Figure
+from fluidry.plots.diagram.content import content_of
+from fluidry.plots.diagram.geometry import FAMILIES, FONT, text_width
+from fluidry.plots.diagram.shapes import DASHES, Diagram, Text, diagram_of
+
+_POINTS = 0.9  # in a unit of the diagram's length
 
 
-def layout_of(result: Result) -> Layout:
-    return fitted(content_of(result))
-
-
-def _draw_box(axis: Any, box: Box, rect: Rect) -> None:
-    patch = FancyBboxPatch(
-        (rect.left, rect.top),
-        rect.right - rect.left,
-        rect.bottom - rect.top,
-        boxstyle="round,pad=0,rounding_size=0.4",
-        facecolor=box.symbol.fill,
-        edgecolor=GREY,
-        linewidth=0.8,
-        linestyle="--" if box.is_fold else "-",
-        zorder=4,
-        gid=box.name,
+def _fonts(texts: Iterable[Text]) -> dict[bool, FontProperties]:
+    """Plain and bold. Where the layout's own fonts are missing, matplotlib's is made small enough to fit."""
+    installed = {font.name for font in fontManager.ttflist}
+    families = [*(family for family in FAMILIES if family in installed), "DejaVu Sans"]
+    fonts = {
+        bold: FontProperties(families, weight="bold" if bold else "normal", size=FONT)
+        for bold in (False, True)
+    }
+    excess = max(
+        text_to_path.get_text_width_height_descent(text.text, fonts[text.bold], False)[0]
+        / text_width(text.text, text.bold)
+        for text in texts
     )
-    axis.add_patch(patch)
+    for font in fonts.values():
+        font.set_size(FONT * _POINTS / max(excess, 1))
+    return fonts
 
 
-def _draw_arrow(axis: Any, arrow: Arrow) -> None:
-    axis.plot(
-        *zip(*arrow.shaft, strict=True),
-        color=arrow.colour,
-        linewidth=arrow.width,
-        linestyle="--" if arrow.dashed else "-",
-        solid_capstyle="butt",
-        # A white edge breaks the line beneath, so that a crossing is not read as a joint.
-        path_effects=[Stroke(linewidth=4, foreground="white"), Normal()],
-        gid=arrow.name,
+def _patch(part: Part) -> Polygon:
+    return Polygon(
+        part.points,
+        closed=bool(part.fill),
+        facecolor=part.fill or "none",
+        edgecolor=part.colour or "none",
+        linewidth=part.width * _POINTS,
+        linestyle=(0, [length / part.width for length in DASHES]) if part.dashed else "-",
+        joinstyle="round",
     )
-    axis.add_patch(Polygon(arrow.head, color=arrow.colour, linewidth=0, zorder=3))
-    if arrow.joint:
-        axis.add_patch(Circle(arrow.joint, 0.35, color=arrow.colour, linewidth=0, zorder=3))
+
+
+def drawn(diagram: Diagram) -> Figure:
+    view, groups = diagram.frame.outline, diagram.frame.groups
+    figure = Figure(figsize=(view.width * _POINTS / 72, view.height * _POINTS / 72))
+    axis = figure.add_axes((0, 0, 1, 1), xlim=(view.left, view.right), ylim=(view.bottom, view.top))
+    axis.set_axis_off()
+    fonts = _fonts(text for group in groups for text in diagram.texts(group))
+    for group in groups:
+        for part in group.parts:
+            axis.add_artist(_patch(part))
+        for x, y, text, colour, bold in diagram.texts(group):
+            axis.text(x, y, text, color=colour, fontproperties=fonts[bold], parse_math=False)
+    return figure
 
 
 def flowsheet(result: Result) -> Figure:
-    layout = layout_of(result)
-    left, top, right, bottom = outline(layout)
-    figure = Figure(figsize=((right - left) * SQUARE, (bottom - top) * SQUARE))
-    axis: Any = figure.add_axes((0, 0, 1, 1), xlim=(left, right), ylim=(bottom, top))
-    axis.set_axis_off()
-    for band in bands(layout):
-        axis.axhspan(band.rect.top, band.rect.bottom, color=band.colour, linewidth=0, zorder=0)
-    for name, rect in layout.rects.items():
-        _draw_box(axis, layout.content.boxes[name], rect)
-    for arrow in arrows(layout):
-        _draw_arrow(axis, arrow)
-    style = {"fontsize": FONT, "ha": "center", "va": "center", "zorder": 5}
-    for x, y, text, colour, upright, box, bold, _ in texts(layout):
-        axis.text(
-            x, y, text, color=colour, rotation=90 * upright, gid=box, weight="bold" if bold else None, **style
-        )
-    return figure
+    return drawn(diagram_of(content_of(result)))

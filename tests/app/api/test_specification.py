@@ -95,7 +95,7 @@ def test_us_units_have_fans_in_hp_and_electricity_in_kw(solved):
     result = solved("heat-pump")
     with result.showing("us"):
         boxes, text = content_of(result).boxes, to_text(specification(result))
-    assert boxes["fan"].note.endswith(" hp") and boxes["compressor"].note.endswith(" kW")
+    assert boxes["fan"].lines[0].endswith(" hp") and boxes["compressor"].lines[0].endswith(" kW")
     assert not re.search(r"degC|\bkg\b|m3|\bPa\b|\d mm?\b", text)
 
 

@@ -1,3 +1,4 @@
+import contextlib
 import functools
 
 import numpy as np
@@ -5,7 +6,6 @@ import pytest
 
 import fluidry
 from fluidry.inputs.errors import NoSolutionError
-from fluidry.plots.diagram.figure import layout_of
 from fluidry.studies.benchmarks.random_cases import random_case
 
 BUNDLED = (
@@ -21,15 +21,11 @@ BUNDLED = (
 
 @functools.cache
 def random_plant(seed):
-    """The first of a seed's plants that can work, and is small enough to be drawn whole."""
+    """The first of a seed's plants that can work."""
     rng = np.random.default_rng(seed)
     while True:
-        try:
-            plant = fluidry.simulate(random_case(rng, most_stages=4))
-        except NoSolutionError:
-            continue
-        if not any(box.is_fold for box in layout_of(plant).content.boxes.values()):
-            return plant
+        with contextlib.suppress(NoSolutionError):
+            return fluidry.simulate(random_case(rng, most_stages=4))
 
 
 @functools.cache

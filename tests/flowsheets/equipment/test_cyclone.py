@@ -91,7 +91,7 @@ def test_the_output_shows_the_doubt_and_where_the_catch_goes(cleaned):
     assert 3 * low < cleaned.summary["dust_carried"] < high / 2
     assert "Dust emitted" in str(cleaned) and "Catch: joins the product" in str(cleaned)
     assert all(words in to_text(cleaned.opening()) for words in ("C-101 Cyclone", "Dust caught", "Dust, dry"))
-    links = {link.title: link for link in content_of(cleaned).links if link.phase == "dust"}
+    links = {link.title: link for link in content_of(cleaned).links if link.phase in ("dust", "catch")}
     assert links["catch"].destination == "fines mixer" and links["emitted"].destination == ""
     assert "sizes" in cleaned.to_dict()
 
