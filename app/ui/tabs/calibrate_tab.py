@@ -7,6 +7,7 @@ from functools import partial
 from nicegui import ui
 
 from fluidry.api.calibration import calibrate
+from fluidry.flowsheets.cases.case import Case
 from fluidry.flowsheets.result_keys import result_kind
 from fluidry.inputs.errors import InputError
 from fluidry.inputs.quantities import NUMBER, readable_unit
@@ -82,6 +83,7 @@ class CalibrateTab(StudyTab):
 
         def work(_: Progress) -> Finding:
             found = calibrate(case, keys=keys, **options)
+            assert isinstance(found.case, Case)
             fitted = {key: held for key, held in found.case.written.items() if case.written.get(key) != held}
             figures = {"Parity": found.plot} if len(found.points) > 1 else {}
             return Finding(found, found.blocks, figures, [("", _with_fitted(draft, fitted))])

@@ -21,7 +21,7 @@ TABLE_OPTIONS = {
     "decimal": "The decimal mark: a point or a comma",
 }
 _PAIRS = ("columns", "errors")
-_NUMBERS = {"tilt": float, "azimuth": float, "latitude": float, "longitude": float}
+_NUMBERS: dict[str, type[float | int]] = dict.fromkeys(("tilt", "azimuth", "latitude", "longitude"), float)
 _NUMBERS |= {"front_points": int, "samples": int}
 
 
