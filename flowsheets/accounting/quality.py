@@ -45,7 +45,8 @@ _LIMITED: dict[str, tuple[Literal[">=", "<="], str, str]] = {
     "moisture_spread": (
         "<=",
         "db",
-        "its particles differ by {value}, over {bound}. Use more stages, or a longer and narrower bed",
+        "its particles differ by {value}, over {bound}. Use more stages or a longer and narrower bed, or "
+        "give a packed bed less depth or milder air",
     ),
     "product_moisture": ("<=", "db", "it leaves at {value}, wetter than the {bound} wanted"),
     "product_temperature": ("<=", "K", "it leaves at {value}, above {bound}. Cool it more"),

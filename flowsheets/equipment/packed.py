@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from pyomo.environ import Expr_if
 from pyomo.environ import units as u
 
 from fluidry.flowsheets.core import shapes
@@ -12,7 +13,7 @@ from fluidry.flowsheets.core.drawing import Description, Reading, Window
 from fluidry.flowsheets.core.keys import STAGE, Condition, Mistake, ResultKey, number
 from fluidry.flowsheets.core.network import Placed
 from fluidry.flowsheets.core.prices import Prices, price
-from fluidry.flowsheets.core.section import Mode, Section
+from fluidry.flowsheets.core.section import DIFFUSION, STORED, Mode, Section
 from fluidry.flowsheets.equipment.cross_flow import CrossFlow
 from fluidry.flowsheets.equipment.first_sizes import COLUMN
 from fluidry.flowsheets.equipment.tempering_bin import elevator_price
@@ -22,6 +23,7 @@ from fluidry.unit_models.air.air_unit import positive_part
 from fluidry.unit_models.beds.bed import Bed
 from fluidry.unit_models.beds.layers import DEFAULT_LAYERS, middles
 from fluidry.unit_models.beds.packed_bed import FEWEST_LAYERS, MOST_LAYERS
+from fluidry.unit_models.core.limits import Limit
 from fluidry.unit_models.correlations import purchase_costs
 
 _PACKED = Condition("packed", "a packed dryer", lambda section: section.dryer is Packed)
@@ -30,6 +32,7 @@ _COLUMN = Condition(
     "a continuous dryer. The depth of a batch follows from batch.wet_mass and dryer.area",
     lambda section: section.mode is not Mode.BATCH,
 )
+_VERY_WET, _KEEPS = 0.25, 48 * 3600 * u.s  # assumed: warm grain over 20 % wb keeps about two days
 _SCREEN_EXPONENT = 0.8  # assumed: a larger column is mostly more of the same panels
 
 
@@ -83,6 +86,7 @@ class Packed(BedDryer):
         **BedDryer.limit_phrases,
         "lifting": "air velocity that lifts a packed bed",
         "blow_holes": "fastest air that blows no holes in a packed bed",
+        "long_wet": "longest that very wet grain keeps",
         "thin_bed": "thinnest packed bed that the air passes evenly",
     }
     holders = {"dryer.area": "area", "dryer.depth": "depth"}
@@ -138,6 +142,20 @@ class Packed(BedDryer):
             Reading("Volume of solids", volume, "m3", "Bed"),
         ]
         return replace(whole, ratings=[*rows, *(row for row in whole.ratings if row.heading != "Bed")])
+
+    def limits(self) -> Iterable[tuple[str, Limit]]:
+        """Grain with a law of safe storage has a truer warning."""
+        yield from super().limits()
+        if DIFFUSION.holds(self.section) and not STORED.holds(self.section):
+            text = (
+                "a layer is still very wet after {value}, and beyond {bound} it may mould or sprout. Use "
+                "more air or a thinner bed"
+            )
+            last = self.net.stages[-1]
+            stays = (zone.descent[NOW].stay for zone in self.net.stages)
+            time = sum(stays) if self._is_column else self.net.fs.clock
+            wet_for = Expr_if(last.wettest_layer[NOW] > _VERY_WET, time, 0 * u.s)
+            yield self.net.named("product"), Limit("long_wet", wet_for, "<=", _KEEPS, "warning", "s", text)
 
     def window(self, stage: Bed) -> Window:
         lifting = stage.hydrodynamics[NOW].minimum_velocity

@@ -311,3 +311,10 @@ def test_its_charts_show_the_layers(solved, name):
     across = next(axis for axis in run.plot().axes if axis.get_xlabel().startswith("Depth"))
     leaving = run.profile[run.profile["stage"] == 1].tail(8)
     assert across.lines[0].get_ydata() == pytest.approx(percent(leaving["moisture"]).to_numpy())
+
+
+def test_grain_with_no_law_of_storage_is_warned_of_when_it_lies_wet_for_days():
+    def warns(changes):
+        return any("may mould or sprout" in text for text in fluidry.simulate("flat-bed", changes).warnings)
+
+    assert warns({"batch.wet_mass": "100 t"}) and not warns({})
