@@ -24,7 +24,7 @@ from fluidry.studies.operation.settings import Ranges, Setting, settings_of, wit
 _HAIR = 1e-3  # of a limit. A search that ends this near to it may not have met it
 _LEEWAY = 0.25  # of a limit that cannot be met, by which it may get worse before that counts
 _GENTLE_FEED, _HOTTER = 0.3, (15.0, 40.0)  # a share and K, for other starts
-_MORE_AIR, _COOLER = 2.0, 15.0  # a factor and K, for a start on the other side of the trade between them
+_HUMID, _MORE_AIR, _COOLER = 0.8, 2.0, 15.0  # a share recycled, a factor and K, for starts once it is cut
 _MUCH_CUT, _WORTH_HAVING = 0.9, 1.01  # of the feed
 _NEAR_MISS, _STEPS_BACK = 0.02, (0.97, 0.9, 0.8)  # of a limit, and of the feed
 
@@ -56,11 +56,13 @@ def _usable(problem: Problem, point: Point) -> Point | None:
     return rounded(problem, point) if is_nearly_met(problem, point) else None
 
 
-def _with_more_air(problem: Problem, found: Point) -> Array:
-    """Hot slow air and cool fast air can each be the best nearby, and one may take far more feed."""
+def _other_starts(problem: Problem, taken: float) -> Iterator[Array]:
+    """Humid air, and fast cool air, can each be the best nearby. `taken` is the share of the feed so far."""
     kinds, own = np.array([each.kind for each in problem.settings], dtype=str), problem.own_settings()
-    start = np.select([kinds == "K", kinds == "fraction"], [own - _COOLER, own], _MORE_AIR * own)
-    return np.r_[found.settings[0], start[1:]]
+    if (problem.high[kinds == "fraction"] > 0).any():
+        yield np.where(kinds == "fraction", _HUMID, own)
+    if taken < _MUCH_CUT:
+        yield np.select([kinds == "K", kinds == "fraction"], [own - _COOLER, own], _MORE_AIR * own)
 
 
 def _is_near(problem: Problem, point: Point) -> bool:
@@ -153,12 +155,16 @@ class Operator:
             near = next((each for each in tried if _is_near(problem, each)), None)
             found = _with_less_feed(problem, near) if near else None
             return ([*tried, near], found) if near and found else (tried, None)
-        if found.settings[0] < _MUCH_CUT * min(problem.offered, self._plant.case[problem.settings[0].name]):
-            other, least = _led_to(problem, _with_more_air(problem, found)), _WORTH_HAVING * found.share
+        wanted = min(problem.offered, self._plant.case[problem.settings[0].name]) * (1 - _HAIR)
+        for start in _other_starts(problem, found.settings[0] / wanted):
+            if found.settings[0] >= wanted:
+                break
+            other = _led_to(problem, np.r_[found.settings[0], start[1:]])
+            least = min(_WORTH_HAVING * found.share, 1 - _HAIR)
             if _is_near(problem, other) and other.share > least:
                 more = _usable(problem, other) or _with_less_feed(problem, other, least)
                 if more and more.share > found.share:
-                    return [*tried, other], more
+                    tried, found = [*tried, other], more
         return tried, found
 
     def _applied(self, condition: Condition) -> tuple[Case, Ranges]:
@@ -191,7 +197,9 @@ class Operator:
         is_design = not (condition.changes or condition.written)
         if is_design and (found is None or found.share < 1):  # ratings may leave room for no round settings
             own = problem.at(problem.own_settings(), with_slopes=False)
-            found = own if problem.is_met(own) and (found is None or own.share > found.share) else found
+            found = (
+                own if problem.is_met(own) and (found is None or own.share > found.share + _HAIR) else found
+            )
         if found is None:
             return Row(
                 condition, FAILED if best.is_unsolved else INFEASIBLE, why_not(problem, best, tried[0])
@@ -222,7 +230,8 @@ class Operator:
         spent = results.pop("annual_heat_cost") + results.pop("annual_electricity_cost")
         results["cost_per_hour"] = spent / (case["costs.hours_per_year"] or np.nan)
         idle = idle_heaters(problem, point, point.terms) & (not case.is_batch)
-        warned = (i for i in np.flatnonzero(verdicts.broken(point.limits)) if i not in problem.kept)
+        broken, worst_last = verdicts.broken(point.limits), np.argsort(-verdicts.margins(point.limits))
+        warned = (i for i in worst_last if broken[i] and i not in problem.kept)
         return Row(
             condition,
             SOLVED,

@@ -47,6 +47,13 @@ def test_the_design_row_is_the_cheapest_and_not_the_case_s_own_point(sand):
     assert found["air.velocity"] == pytest.approx(round(found["air.velocity"], 2))
 
 
+def test_a_feed_that_a_range_cuts_is_still_dried_at_least_cost(sand):
+    found = fluidry.operate(
+        sand.as_saved(sand.case), conditions="design", within={"feed.wet_flow": "1:1.0722 t/h"}
+    )
+    assert found.table["heat_input"].iloc[0] < 0.7 * sand.own["heat_input"]
+
+
 def test_a_search_that_ends_at_a_low_feed_is_started_again(sand, monkeypatch):
     descend, stuck = rows.descend, iter([lambda _, point: point])
     monkeypatch.setattr(rows, "descend", lambda *given: next(stuck, descend)(*given))
