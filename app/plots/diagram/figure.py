@@ -37,7 +37,7 @@ def _fonts(texts: Iterable[Text]) -> dict[bool, FontProperties]:
 def _patch(part: Part) -> Polygon:
     return Polygon(
         part.points,
-        closed=bool(part.fill),
+        closed=bool(part.fill) or part.points[0] == part.points[-1],
         facecolor=part.fill or "none",
         edgecolor=part.colour or "none",
         linewidth=part.width * _POINTS,

@@ -59,7 +59,7 @@ def step(point: Point, way: Point, length: float) -> Point:
 
 def clearance(fixed: Sequence[Rect], moving: Sequence[Rect], way: Point, gap: float, least: float) -> float:
     """How far `moving` must go one way to be past all of `fixed` that is in line with it."""
-    along, sign = (0, way[0]) if way[0] else (1, way[1])
+    along, sign = int(not way[0]), int(sum(way))
     side, front, back = 1 - along, along + 1 + sign, along + 1 - sign
     needed = (
         sign * (one[front] - other[back]) + gap

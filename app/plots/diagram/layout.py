@@ -154,10 +154,10 @@ class Layout(Piece):
         return one.phase == other.phase and any(joints)
 
     def _name(self, link: Link) -> None:
-        """Beside the line, on its longest stretch that has room. With none, it goes without."""
+        """Beside the line, on a long and if possible level stretch with room. With none, it goes without."""
         size, taken, inside = label_size(link.lines), self.drawn, self.extent.padded(-1)
         stretches = sorted(
-            (around(*ends) for ends in pairwise(self.lines[link.name])), key=lambda r: -r.width - r.height
+            (around(*ends) for ends in pairwise(self.lines[link.name])), key=lambda r: -2 * r.width - r.height
         )
         spots = []
         for left, top, right, bottom in stretches:

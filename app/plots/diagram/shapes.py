@@ -185,7 +185,8 @@ def _in_order(content: Content) -> Iterator[Box | Link]:
                     onward = [onward[inlets.index(link)]] if len(onward) == len(inlets) else onward
                     reached += [each for each in onward if each not in reached]
     for link in sorted(content.links, key=lambda link: link.phase != "air"):
-        yield from (link, *(content.boxes[name] for name in (link.destination, link.source) if name))
+        yield link
+        yield from (content.boxes[name] for name in (link.destination, link.source) if name)
     yield from content.boxes.values()
 
 
@@ -236,8 +237,10 @@ def _within(content: Content, widest: float) -> Diagram | None:
         tuple(replace(link, lines=_blank(link.lines)) for link in content.links),
         widest,
     )
+    if frame is None:
+        return None
     values = {("unit", name): each.lines for name, each in content.boxes.items()}
-    return frame and Diagram(frame, values | {("stream", link.name): link.lines for link in content.links})
+    return Diagram(frame, values | {("stream", link.name): link.lines for link in content.links})
 
 
 def diagram_of(content: Content) -> Diagram:

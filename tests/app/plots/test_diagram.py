@@ -318,3 +318,21 @@ def test_the_svg_stays_in_place_while_its_values_change():
     )
     assert ">71 degC<" in cool and ">74 degC<" in warm and ">71 degC<" not in warm
     assert re.sub(">[^<]+<", "><", cool) == re.sub(">[^<]+<", "><", warm)
+
+
+def test_a_line_like_those_that_are_sized_is_legible_in_a_window_and_on_an_upright_page():
+    fired = {"heater.source": "rice-husk", "air.duct_pressure_drop": "500 Pa"}
+    bed = {"type": "plug-flow", "length": "3 m", "width": "0.8 m"}
+    column = {"type": "packed", "stages": 2, "area": "12 m2", "depth": "0.3 m"}
+    sections = {
+        "flash": fired | {"dryer": bed, "air.temperature": "120 degC", "air.velocity": "2.3 m/s"},
+        "rest": {"tempering.time": "30 min"},
+        "finish": fired | {"dryer": column, "air.temperature": "45 degC", "air.velocity": "0.3 m/s"},
+    }
+    sections["flash"] |= {"recycle.fraction": 0.6, "cyclone.type": "stairmand"}
+    sections["finish"] |= {"air.shared": True, "recycle.fraction": 0.3}
+    feed = {"material": "paddy", "wet_flow": "5 t/h", "moisture": "26 % wb"}
+    drawn = diagram(fluidry.simulate({"feed": feed, "line": list(sections)} | sections))
+    view = drawn.frame.outline
+    assert collisions(drawn) == []
+    assert view.width <= WINDOW[0] and view.height <= WINDOW[1] and 10 * UPRIGHT / view.width >= 7
