@@ -1,7 +1,7 @@
 """The units, streams and sections of a plant as the inspector knows them: their inputs and their limits."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
@@ -52,8 +52,9 @@ class Outline:
     )
 
     def has(self, part: Part, draft: Draft) -> bool:
-        names = {UNIT: self.units, STREAM: self.streams, SECTION: draft.plant.sections}.get(part.kind, ())
-        return part.name in names and self.section_of(part) in (None, *draft.plant.sections)
+        sections = draft.plant.sections
+        names: dict[str, Container[str]] = {UNIT: self.units, STREAM: self.streams, SECTION: sections}
+        return part.name in names.get(part.kind, ()) and self.section_of(part) in (None, *sections)
 
     def section_of(self, part: Part) -> str | None:
         if part.kind == SECTION:

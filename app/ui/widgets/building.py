@@ -1,6 +1,6 @@
 """The controls for building a plant: the row of its sections, the palette and a section's tools."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from html import escape
 from typing import NamedTuple
@@ -160,7 +160,7 @@ class Palette:
             self._button(each, each, f"Add a {each.lower()}", self._adding(each)) for each in SECTIONS
         )
         place = f"Add after {self._selected}" if self._selected else "Add a section"
-        groups = [(place, sections)]
+        groups: list[tuple[str, Iterable[str]]] = [(place, sections)]
         if draft.dryers:
             groups.append(
                 (f"In {self._fitted}" if self._fitted else "Equipment", map(self._fitting, FITTINGS.values()))

@@ -88,7 +88,7 @@ export default {
       const [left, top] = ["x", "y"].map((axis) => Math.min(...boxes.map((box) => box[axis])));
       const [x, y] = part.matches(".stream")
         ? [boxes[0].x + boxes[0].width / 2, boxes[0].y + boxes[0].height / 2 + this.font]
-        : [left, top + this.font / 3];
+        : [left + 0.6 * this.font, top + this.font / 3];
       const badge = shape("g", { class: "badge", transform: `translate(${x} ${y}) scale(${this.font / 11})` });
       badge.append(shape("title", {}), shape("path", { d: "M0-8L8 6H-8Z" }), shape("path", { d: "M0-3V1M0 3V4" }));
       badge.firstChild.textContent = text;
