@@ -128,6 +128,8 @@ def _box(item: Item, tag: str, largest: float, is_batch: bool) -> Box:
     for supply in [each for each in about.supplies if each.value > 0][:1]:
         flow = _shown(supply)
         lines = [*(line for line in lines if line != flow), f"{supply.label} {flow}"]
+    rows = [row for row in about.ratings if row.heading != HEAT_AND_POWER]
+    is_unlisted = bool(rows) and not tag and symbol.shape.labelled  # as a fan is that has nothing to do
     return Box(
         item.name,
         item.title,
@@ -138,7 +140,7 @@ def _box(item: Item, tag: str, largest: float, is_batch: bool) -> Box:
         tuple(lines),
         tag,
         fittings,
-        is_idle=symbol.may_idle and not works,
+        is_idle=not works and (symbol.may_idle or is_unlisted),
     )
 
 

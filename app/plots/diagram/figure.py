@@ -21,7 +21,7 @@ def _fonts(texts: Iterable[Text]) -> dict[bool, FontProperties]:
     installed = {font.name for font in fontManager.ttflist}
     families = [*(family for family in FAMILIES if family in installed), "DejaVu Sans"]
     fonts = {
-        bold: FontProperties(families, weight="bold" if bold else "normal", size=FONT)
+        bold: FontProperties(family=families, weight="bold" if bold else "normal", size=FONT)
         for bold in (False, True)
     }
     excess = max(

@@ -92,7 +92,9 @@ class Layout(Piece):
     def _append_end(self, link: Link, least: float) -> Rect:
         """The feed or the product, with its values above its line."""
         size = label_size(link.lines)
-        self._append(Piece(labels={("stream", link.name): size.moved(0, -size.height - 5)}), least, 0)
+        self._append(
+            Piece(labels={("stream", link.name): size.moved(0, -size.height - 5)}), least, self._slack // 2
+        )
         return self.labels["stream", link.name]
 
     def _line_up(self) -> None:

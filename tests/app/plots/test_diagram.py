@@ -39,7 +39,7 @@ PDF = RendererPdf(PdfFile(io.BytesIO()), 72, 1, 1)
 
 @functools.cache
 def advance(character, bold):
-    font = FontProperties("Helvetica", weight="bold" if bold else "medium", size=10)
+    font = FontProperties(family="Helvetica", weight="bold" if bold else "medium", size=10)
     with rc_context({"pdf.use14corefonts": True}):  # between two letters, so that a space has a width too
         measure = PDF.get_text_width_height_descent
         return (
@@ -188,6 +188,7 @@ def test_idle_units_and_empty_streams_are_left_out(solved):
     root = picture(solved("heat-pump"))  # a closed loop
     assert set(buttons(root, "unit")) == {"stage 1", "heater 1", "fan", "dehumidifier", "compressor"}
     assert {"intake", "exhaust"}.isdisjoint(buttons(root, "stream")) and "recycle" in buttons(root, "stream")
+    assert "fan" not in buttons(picture(solved("single-stage")), "unit")  # its air comes under pressure
     root = picture(solved("husk-plant"))
     assert "preheater" not in buttons(root, "unit") and "exhaust of coolers" not in buttons(root, "stream")
 
