@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from playwright.sync_api import Page
 
 _PRESSES, _PAUSE = 11, 150  # ms, so that one press does not wait for the drawing of the last
-#: Its cheapest plant is a line.
-_DUTY = ("salt", "5 t/h", "3 % wb", "0.2 % wb")
+#: The product must be cooled, so the plant is a line.
+_DUTY, _COOL = ("salt", "5 t/h", "3 % wb", "0.2 % wb"), {"limits.product_temperature": "45 degC"}
 _TIMER = """() => {
     window.lag = new Promise(done => addEventListener('keydown', key => {
         const seen = new MutationObserver(() => {
@@ -34,7 +34,9 @@ def _open(page: "Page", case: str) -> None:
     if case in steady_names():
         page.get_by_role("button", name=case, exact=True).click()
     else:
-        page.get_by_role("tabpanel", name="Start").locator('input[type="file"]').first.set_input_files(case)
+        with page.expect_file_chooser() as chooser:
+            page.get_by_role("button", name="Drop a case").click()
+        chooser.value.set_files(case)
     page.locator(".top .title", has_text=load_case(case).title).wait_for()
     page.get_by_role("tabpanel", name="Dryer").wait_for()
     page.wait_for_function(AT_REST)
@@ -55,7 +57,9 @@ def _lag(page: "Page") -> float:
 
 
 def _sized_line(folder: Path) -> str:
-    (path := folder / "sized-line.toml").write_text(size(*_DUTY).case.to_toml(folder), "utf-8")
+    case = size(*_DUTY, overrides=_COOL).case
+    assert case.is_line
+    (path := folder / "sized-line.toml").write_text(case.to_toml(folder), "utf-8")
     return str(path)
 
 
