@@ -20,7 +20,7 @@ from fluidry.studies.operation.built_plant import BuiltPlant, build_plant, resul
 from fluidry.studies.operation.conditions import COLD_DAY, HUMID_DAY, Condition, usual_conditions
 from fluidry.studies.operation.rows import Operator, Row
 from fluidry.studies.operation.settings import Ranges, Setting, settings_of, with_items
-from fluidry.studies.operation.weather_days import WeatherOptions, days_of, doubts_beside
+from fluidry.studies.operation.weather_days import days_of, doubts_beside, weather_options
 from fluidry.studies.sweeps.parametric import Progress
 from fluidry.studies.weather.operating_times import Times
 
@@ -273,23 +273,9 @@ def operate(
     and "usual" is all of them. `within` bounds settings, like {"air.temperature": "40:110 degC"}. `weather`
     is a file whose telling days replace the assumed ones. The keywords after it are those of `season`.
     """
+    options = weather_options(locals())
     loaded, asked = load_case(case, overrides), read_conditions(conditions)
     wanted = None if target is None else key_of("limits.product_moisture").read(Option("target"), target)
-    options = WeatherOptions(
-        months=months,
-        hours=hours,
-        tilt=tilt,
-        azimuth=azimuth,
-        latitude=latitude,
-        longitude=longitude,
-        altitude=altitude,
-        utc_offset=utc_offset,
-        columns=columns,
-        stamps=stamps,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-    )
     days = days_of(loaded, weather, options)
     plant = build_plant(loaded, wanted)
     spans = _ranges(plant.case, within or {})

@@ -1,7 +1,7 @@
 """The days of a weather file that tell most about a plant, as conditions."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple, TypedDict, cast
 
 import pandas as pd
 
@@ -123,10 +123,13 @@ def _has_a_frozen_feed(case: Case, condition: Condition, freezing: float) -> boo
     return "feed.temperature" not in day and day["ambient.temperature"] < freezing
 
 
+def weather_options(arguments: Mapping[str, object]) -> WeatherOptions:
+    """Those among the arguments of a study, which spells them out for its users."""
+    return cast(WeatherOptions, {name: arguments[name] for name in WeatherOptions.__annotations__})
+
+
 def days_of(case: Case, weather: TableLike | None, options: WeatherOptions) -> Days:
     """There are none without a file, and no option about one may then be given."""
-    for name in options.keys() - WeatherOptions.__optional_keys__:
-        raise TypeError(f"unexpected keyword argument {name!r}")
     if weather is None:
         for name in (name for name, held in options.items() if held not in (None, {})):
             text = "{} is about a weather file, and {} gives none"

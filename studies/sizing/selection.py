@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any
 
 import pandas as pd
 
@@ -19,12 +19,13 @@ from fluidry.inputs.tables.reader import TableLike
 from fluidry.studies.operation.built_plant import build_plant
 from fluidry.studies.operation.conditions import Condition
 from fluidry.studies.operation.operating_table import Conditions, Operation, operate_plant
-from fluidry.studies.operation.weather_days import WeatherOptions, days_of
+from fluidry.studies.operation.weather_days import days_of, weather_options
 from fluidry.studies.sizing import building, verdicts
 from fluidry.studies.sizing.advice import advice
 from fluidry.studies.sizing.duty import Duty, check_possible, conditions_of, design_day, read_duty
 from fluidry.studies.sizing.layouts import describe
 from fluidry.studies.sizing.search import FEED, Search, Trial
+from fluidry.studies.weather.operating_times import Times
 
 _MOST_BUILT, _MOST_WIDENED = 3, 2
 #: Programs read these from every design, so a packed bed has them too, empty.
@@ -137,9 +138,21 @@ def size(
     use: str = "food",
     conditions: Conditions | None = None,
     weather: TableLike | None = None,
+    months: Times = None,
+    hours: Times = None,
+    tilt: float | None = None,
+    azimuth: float | None = None,
+    latitude: float | None = None,
+    longitude: float | None = None,
+    altitude: float | str | None = None,
+    utc_offset: float | str | None = None,
+    columns: Mapping[str, str] | None = None,
+    stamps: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
     overrides: Mapping[str, Any] | None = None,
     progress: Callable[[int, int], None] | None = None,
-    **reading: Unpack[WeatherOptions],
 ) -> Sizing:
     """Designs the cheapest plant for a duty, like ("paddy", "10 t/h", "24 % wb", "18 % wb").
 
@@ -149,6 +162,7 @@ def size(
     days replace the assumed ones. It is read with the keywords of `season`. `overrides` fixes any case key.
     Raises NoSolutionError, which names the limit in the way, if no design works.
     """
+    reading = weather_options(locals())
     duty = read_duty(material, feed, moisture, target, use, overrides)
     days = days_of(duty.probe, weather, reading)
     if days.conditions:

@@ -105,6 +105,6 @@ def test_a_line_is_compared_with_a_dryer():
     assert compared.inputs["line"]["line"] == ("hot", "rest", "mild")
 
 
-def test_size_says_that_it_designs_one_dryer():
-    with pytest.raises(fluidry.InputError, match="line: size designs one dryer"):
+def test_size_says_that_it_lays_out_its_own_line():
+    with pytest.raises(fluidry.InputError, match="line: size lays out its own sections"):
         fluidry.size("paddy", "1 t/h", "22 % wb", "18 % wb", overrides={"line": ["hot"]})

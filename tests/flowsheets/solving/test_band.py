@@ -19,7 +19,11 @@ def test_every_run_has_a_band_around_its_answer(solved, name):
     first = "drying_time" if "batch.target_moisture" in result.case else "product_moisture"
     dust = ["dust_carried", "dust_emitted"] if "material.size_spread" in result.case else []
     assert list(result.band) == [first, "specific_energy", *dust]
-    assert all(low < result.summary[key] < high for key, (low, high) in result.band.items())
+    for key, (low, high) in result.band.items():
+        # A flat bed saturates its air, so a faster lot dries no sooner.
+        assert (
+            (low == result.summary[key] < high) if name == "flat-bed" else (low < result.summary[key] < high)
+        )
     assert result.to_dict()["band"][first] == list(result.band[first])
     assert "times faster or slower" in repr(result)
 
