@@ -27,6 +27,7 @@ _RANGES = {
     "dryer.tubes.area": (4.0, 2000.0),  # a smaller bundle is not worth its pipework
 }
 _HOTTEST_TUBES = 443.15  # K: what steam at 10 bar gives
+_LEAST_RISE = 15.0  # K, assumed: a grain dryer that is sized for cooler air lives on the weather
 _LATENT_HEAT = 2.4e6  # J/kg, for the starting area only
 _TUBES_A_SQUARE_METRE = 4  # of bed, likewise
 #: What an operator changes from one day to the next. The other free keys are built.
@@ -163,7 +164,7 @@ def coarse_mesh(duty: Duty, layout: Layout) -> dict[str, int]:
     return {key: count for key, count in mesh.items() if key not in unwanted}
 
 
-def _ranges(duty: Duty, section: Section) -> Iterator[tuple[str, Span]]:
+def _ranges(duty: Duty, section: Section, design_day: bool) -> Iterator[tuple[str, Span]]:
     """A cooler's stage has a size and an air velocity of its own."""
     if section.dryer is None:
         yield "tempering.time", _RANGES["tempering.time"]
@@ -173,7 +174,10 @@ def _ranges(duty: Duty, section: Section) -> Iterator[tuple[str, Span]]:
     hottest = section.get("limits.air_temperature", key_of("air.temperature").read("", hottest))
     ranges = _RANGES | machine.ranges(probe)
     if section.heated:
-        ranges["air.temperature"] = (min(max(probe["ambient.temperature"], 283.15), hottest), hottest)
+        coolest = max(probe["ambient.temperature"], 283.15)
+        if design_day and "limits.grain_temperature" in probe:
+            coolest = max(coolest, min(coolest + _LEAST_RISE, probe["limits.grain_temperature"] - 3))
+        ranges["air.temperature"] = (min(coolest, hottest), hottest)
     ranges["dryer.tubes.temperature"] = _tube_temperatures(probe)
     for key, span in ranges.items():
         if key in section and (key != "tempering.time" or section.stages > 1):
@@ -188,7 +192,7 @@ def free_keys(duty: Duty, case: Case, settings_too: bool = False) -> dict[str, S
     return {
         section.address(key): span
         for section in case.sections
-        for key, span in _ranges(duty, section)
+        for key, span in _ranges(duty, section, design_day=not settings_too)
         if split_index(key)[0] not in taken or (settings_too and split_index(key)[0] in SETTINGS)
     }
 

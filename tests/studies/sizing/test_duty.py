@@ -4,7 +4,7 @@ import pytest
 
 from fluidry.inputs.errors import InputError, NoSolutionError
 from fluidry.studies.sizing.duty import check_possible, conditions_of, read_duty
-from fluidry.studies.sizing.layouts import Part, case_of
+from fluidry.studies.sizing.layouts import Part, case_of, free_keys
 
 
 def alumina(target, overrides=None):
@@ -53,6 +53,13 @@ def test_a_user_s_conditions_follow_the_design_day_and_change_only_numbers():
     assert (design.changes, monsoon.changes) == ({}, {"ambient.relative_humidity": pytest.approx(0.9)})
     with pytest.raises(InputError, match="'hot': a design's conditions"):
         conditions_of(duty, {"hot": {"air.temperature": "90 degC"}})
+
+
+def test_a_grain_dryer_is_sized_for_warm_air_but_may_be_run_on_cooler():
+    duty = read_duty("paddy", "10 t/h", "24 % wb", "18 % wb", "food", None)
+    case = case_of(duty, (Part("packed", 1),))
+    assert free_keys(duty, case)["air.temperature"][0] == pytest.approx(313.15)
+    assert free_keys(duty, case, settings_too=True)["air.temperature"][0] == pytest.approx(298.15)
 
 
 def test_a_user_s_key_holds_in_each_dryer_of_a_line_that_can_have_it():
