@@ -24,6 +24,7 @@ DUST_LAWS = (
 )
 _RATE = RATE_FACTOR.removeprefix("material.")
 _STEP = 0.02  # of a standard deviation, for a difference quotient
+_LEAST_OF_THE_STEP, _MOST_LOG_RATE = 0.25, math.log(10)
 _NOTABLY_HOTTER, _NOTABLY_WETTER, _NOTABLY_LONGER = 5.0, 0.02, 2.0  # K, kg/kg and a factor
 
 
@@ -90,13 +91,20 @@ def _calibrated_lots(
         if deviation > 0
         else (0 * centre, -scatter)
     )
-    slow, fast = (
-        posterior.lot(centre + way * shift, bounds) | {_RATE: rate * math.exp(way * log_rate)}
-        for way in (COVERAGE, -COVERAGE)
-    )
+    ways = (COVERAGE, -COVERAGE)
+    ends = [
+        posterior.lot(centre + way * shift, bounds) | {_RATE: rate * math.exp(way * log_rate)} for way in ways
+    ]
+    if deviation > 0 and by_rate < 0:
+        # Where the posterior's ridge curves, as at a bound, a straight step may even dry the wrong way.
+        strayed = (result_for(ends) - at_best) / np.multiply(ways, deviation) < _LEAST_OF_THE_STEP
+        by_rate_alone = np.clip(np.multiply(ways, deviation / by_rate), -_MOST_LOG_RATE, _MOST_LOG_RATE)
+        for end in np.flatnonzero(strayed).tolist():
+            ends[end] = best | {_RATE: rate * math.exp(by_rate_alone[end])}
+    slow, fast = ends
     described: str = "the slowest and the fastest lot that agree with the calibration"
-    if ways := _beyond(run, posterior.tried):
-        described = Message("{}. This run is {} than the test", described, joined(" and ", ways))
+    if gaps := _beyond(run, posterior.tried):
+        described = Message("{}. This run is {} than the test", described, joined(" and ", gaps))
     return OtherLots(slow, fast, described)
 
 

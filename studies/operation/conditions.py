@@ -126,8 +126,10 @@ def _lot(name: str, case: Case, lot: Lot, target: float, whole_feed: bool) -> Co
         return Condition(
             name, changes, whole_feed, Message(text, note, *compared(changes[_SETTLES], wettest, "db", 2))
         )
-    if others:
-        note += f", with another {others[0]}" if len(others) == 1 else ", with other constants to match"
+    if len(others) > 1:  # they change its pace too, so the factor alone says nothing
+        note = f"the {'fastest' if whole_feed else 'slowest'} that agrees with the calibration"
+    elif others:
+        note += f", with another {others[0]}"
     return Condition(name, changes, whole_feed, note)
 
 
