@@ -88,7 +88,7 @@ def sizes_of(trial: Trial) -> dict[str, float]:
     }
 
 
-def _as_drawn(duty: Duty, trial: Trial) -> Case:
+def as_drawn(duty: Duty, trial: Trial) -> Case:
     """At the duty's own feed, on the usual mesh."""
     chosen = sizes_of(trial)
     table: dict[str, Written] = {key: as_written(key, number) for key, number in chosen.items()}
@@ -102,7 +102,7 @@ def _as_drawn(duty: Duty, trial: Trial) -> Case:
 
 
 def build(duty: Duty, trial: Trial) -> BuiltPlant:
-    case = _as_drawn(duty, trial)
+    case = as_drawn(duty, trial)
     if not duty.batch:
         return build_plant(with_items(case, _ratings(duty, _uses(trial))))
     plant = build_plant(case)  # the most that a batch uses is known only from its run

@@ -29,6 +29,7 @@ _LEAST_SPREAD, _SPREAD_OF_REMOVAL = 0.02, 0.2  # assumed
 _WARMEST_IN_STORE = "10 K"  # above the ambient, assumed
 _STORAGE_USED = "50 %"  # assumed: the rest is left for the store
 _ABOVE_FREEZING = 273.65  # K
+_TRUST = "material.rate_uncertainty"
 _NEARLY_SAFE = 0.02  # assumed: the trade stores grain this much wetter, on wet basis, than is safe for long
 _ABOUT_THE_DUTY = ("ambient.", "feed.", "material.", "limits.")
 _STATED = (
@@ -60,6 +61,10 @@ class Duty:
     @property
     def points(self) -> float:
         return float(wet_basis(self.probe["feed.moisture"]) - wet_basis(self.target))
+
+    @property
+    def is_calibrated(self) -> bool:
+        return self.probe.material.entries["rate_uncertainty"].posterior is not None
 
     @property
     def needs_cooling(self) -> bool:
@@ -187,12 +192,20 @@ def _within_reach(day: Condition, probe: Case) -> Condition:
     return day
 
 
-def conditions_of(duty: Duty, asked: Conditions | None, days: Sequence[Condition] = ()) -> list[Condition]:
-    """The design day, and then the others. The `days` of a weather file replace the assumed ones."""
-    known = [_within_reach(day, duty.probe) for day in days]
-    chosen = chosen_conditions(duty.probe, duty.target, read_conditions(asked), known)
-    others = (_as_numbers(c, duty.probe) if c.written else c for c in chosen if c.name != DESIGN)
-    return [*chosen_conditions(duty.probe, duty.target, [DESIGN], []), *others]
+def conditions_of(
+    duty: Duty, asked: Conditions | None, days: Sequence[Condition] = (), dryer: Case | None = None
+) -> list[Condition]:
+    """The design day, and then the others. The `days` of a weather file replace the assumed ones.
+
+    A calibration's slowest and fastest lot depend on the `dryer`. Until there is one, its factor stands in.
+    """
+    probe = duty.probe
+    if dryer is None or not duty.is_calibrated:
+        dryer = probe.with_numbers({_TRUST: probe[_TRUST]}) if duty.is_calibrated else probe
+    known = [_within_reach(day, probe) for day in days]
+    chosen = chosen_conditions(dryer, duty.target, read_conditions(asked), known)
+    others = (_as_numbers(each, probe) if each.written else each for each in chosen if each.name != DESIGN)
+    return [*chosen_conditions(dryer, duty.target, [DESIGN], []), *others]
 
 
 def _check_equilibrium(case: Case, target: float, day: str) -> None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -83,9 +84,11 @@ def _holding(search: Search, trial: Trial) -> Operation | None:
     return None
 
 
-def _winner(search: Search) -> tuple[Trial, Operation]:
+def _winner(search: Search, conditions_for: Callable[[Case], list[Condition]]) -> tuple[Trial, Operation]:
     search.run()
     for trial, _ in zip(search.finalists(), range(_MOST_BUILT), strict=False):
+        if search.duty.is_calibrated:
+            search.conditions = conditions_for(building.as_drawn(search.duty, trial))
         if found := _holding(search, trial):
             return trial, found
     raise NoSolutionError(verdicts.obstacle(search.ranked))
@@ -172,11 +175,11 @@ def size(
     envelope = conditions_of(duty, conditions, days.conditions[1:])
     check_possible(duty, envelope)
     search = Search(duty, envelope, progress)
-    winner, operation = _winner(search)
+    winner, operation = _winner(search, partial(conditions_of, duty, conditions, days.conditions[1:]))
     operation.reading = days.reading
     result = run_case(operation.cases[envelope[0].name])
     result.stages = result.stages.reindex(columns=list(dict.fromkeys([*result.stages, *_OF_FLUID_BEDS])))
-    capacity = _capacity(duty, operation, conditions_of(duty, list(_LOTS))[1:])
+    capacity = _capacity(duty, operation, conditions_of(duty, list(_LOTS), (), result.case)[1:])
     search.step(last=True)
     return Sizing(
         result=result,

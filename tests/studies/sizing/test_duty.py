@@ -3,6 +3,7 @@
 import pytest
 
 from fluidry.inputs.errors import InputError, NoSolutionError
+from fluidry.studies.sizing import candidates
 from fluidry.studies.sizing.duty import check_possible, conditions_of, read_duty
 from fluidry.studies.sizing.layouts import Part, case_of, free_keys
 
@@ -53,6 +54,24 @@ def test_a_user_s_conditions_follow_the_design_day_and_change_only_numbers():
     assert (design.changes, monsoon.changes) == ({}, {"ambient.relative_humidity": pytest.approx(0.9)})
     with pytest.raises(InputError, match="'hot': a design's conditions"):
         conditions_of(duty, {"hot": {"air.temperature": "90 degC"}})
+
+
+@pytest.mark.parametrize(
+    "duty",
+    [
+        ("paddy", "5 t/h", "28 % wb", "14 % wb", "food", None),
+        ("corn", "500 kg", "22 % wb", "14 % wb", "seed", None),
+        ("salt", "5 t/h", "2 % wb", "0.2 % wb", "food", None),
+        ("sand", "5 t/h", "6 % wb", "0.2 % wb", "food", {"limits.product_temperature": "45 degC"}),
+    ],
+)
+def test_every_layout_is_a_valid_case_unless_the_user_rules_it_out(duty):
+    """The search passes over one that is not, and would hide a mistake."""
+    duty = read_duty(*duty)
+    for first in candidates.first_layouts(duty, duty.points):
+        grown = [first, candidates.longer(duty, first), *(add(duty, first) for add, _ in candidates.OPTIONS)]
+        for layout in filter(None, grown):
+            assert case_of(duty, layout).stages == sum(part.stages for part in layout)
 
 
 def test_a_grain_dryer_is_sized_for_warm_air_but_may_be_run_on_cooler():

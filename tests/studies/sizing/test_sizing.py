@@ -143,6 +143,18 @@ def test_a_weather_file_gives_the_design_day_and_the_days_that_rate_the_plant():
         fluidry.size(*duty, weather=days.assign(**{"temperature (degC)": [-4, 17, 18, 19, 33]}))
 
 
+def test_a_calibration_s_slow_lot_is_the_wet_end_of_the_design_s_own_band(tmp_path):
+    reading = fluidry.calibrate("husk-plant", observed={"product_moisture": "20.5 % wb"})
+    reading.save_material(tmp_path / "lot.toml")
+    known = {"dryer.type": "cross-flow", "dryer.stages": 2, "recovery": None, "tempering": None}
+    duty = (tmp_path / "lot.toml", "2 t/h", "24 % wb", "22 % wb")
+    found = fluidry.size(*duty, use="feed", conditions=["slow lot"], overrides=known)
+    own, (driest, wettest) = found.summary["product_moisture"], found.result.band["product_moisture"]
+    slow = fluidry.simulate(found.operation.conditions[1].on(found.case)).summary["product_moisture"]
+    assert driest < own < wettest  # this reading puts the hull on its bound
+    assert slow - own == pytest.approx(wettest - own, rel=0.1)
+
+
 def test_what_the_user_fixes_stays_fixed(cli, tmp_path):
     known = [
         "dryer.type=cross-flow",
