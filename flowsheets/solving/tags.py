@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
+_JOINING = ("and", "for", "from", "of", "the", "to", "with")
+
 
 def tags_of(items: Sequence[tuple[str, str]], sections: Sequence[str]) -> dict[int, str]:
     """By the position of each item, which is a section and a title. Like items of a section stand together.
@@ -17,7 +19,8 @@ def tags_of(items: Sequence[tuple[str, str]], sections: Sequence[str]) -> dict[i
         range(len(items)), key=lambda at: (sections.index(items[at][0]), titles.index(items[at]))
     ):
         section, title = items[at]
-        letters = "".join(word[0] for word in title.partition(" in ")[0].split()).upper()
+        words = title.partition(" in ")[0].split()
+        letters = "".join(word[0] for word in words if word not in _JOINING).upper()
         counted[section, letters] += 1
         tags[at] = f"{letters}-{hundred * (sections.index(section) + 1) + counted[section, letters]}"
     return tags

@@ -33,8 +33,12 @@ class Box:
     is_idle: bool = False
     #: Whether air passes it on the way from a bed to a vent.
     on_exhaust: bool = False
-    #: Whether it stands for several stages and their own equipment.
-    is_fold: bool = False
+    #: Of a fold, the units that it stands for: several stages, the first of which leads, and their equipment.
+    holds: tuple[str, ...] = ()
+
+    @property
+    def is_fold(self) -> bool:
+        return bool(self.holds)
 
     @property
     def shape(self) -> Shape:
@@ -189,12 +193,12 @@ def _streams(flows: Sequence[Flow], equipment: EquipmentList) -> Iterator[Link]:
 
 
 def _batch(result: Result, bed: str) -> Iterator[Link]:
-    """A batch's grain is no stream, but belongs in the picture."""
+    """A batch's grain is no stream, but belongs in the picture, as its feed and its product."""
     if not result.case.is_batch or result.history is None:
         return
-    for name, row, ends in (("charge", 0, ("", bed)), ("end", -1, (bed, ""))):
+    for name, row, ends in (("feed", 0, ("", bed)), ("product", -1, (bed, ""))):
         moment = result.history.iloc[row]
-        title = f"after {show(moment['time'], 's', 3)}" if row else name
+        title = f"after {show(moment['time'], 's', 3)}" if row else "charge"
         mass, state = (
             show(moment["holdup"], "kg", 3),
             _grain(moment["moisture"], moment["solids_temperature"]),

@@ -29,10 +29,10 @@ def folded(content: Content, kept: int) -> Content:
                 f"{middle[0].label}s {middle[0].number}\u2013{middle[-1].number}",
                 run[kept - 1].title,
             )
-            fold = replace(
-                middle[0], name=name, title=name, tag="", lines=(f"built as {like}",), is_fold=True
-            )
-            into |= {unit: fold for stage in middle for unit in units_of(stage)}
+            holds = tuple(unit for stage in middle for unit in units_of(stage))
+            lines = ("equipped as", like)  # its sizes and its air may differ
+            fold = replace(middle[0], name=name, title=name, tag="", lines=lines, holds=holds)
+            into |= dict.fromkeys(holds, fold)
     links: dict[object, Link] = {}
     for link in content.links:
         source, destination = (

@@ -55,7 +55,7 @@ class Text(NamedTuple):
 class Group(NamedTuple):
     """All that is drawn of one thing."""
 
-    #: "unit", "stream" or "section", or "" for what is none of a result's, such as a fold.
+    #: "unit", "stream" or "section", or "" for what is none of a result's, such as a refrigerant.
     kind: str
     name: str
     parts: tuple[Part, ...]
@@ -65,6 +65,8 @@ class Group(NamedTuple):
     #: Whose lines fill its `slots`.
     owner: Owner = ("", "")
     slots: tuple[Text, ...] = ()
+    #: The units that a fold stands for. It opens the first.
+    holds: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,13 +115,14 @@ def _unit(layout: Layout, unit: Box) -> Group:
         ]
         areas.append(label)
     return Group(
-        "" if unit.is_fold else "unit",
+        "unit",
         unit.name,
         tuple(part.moved(x, y) for part in parts),
         tuple(areas),
         tuple(text for text in texts if text.text),
         owner,
         _slots(label, unit.lines, _NOTE),
+        unit.holds,
     )
 
 
@@ -166,7 +169,7 @@ def _stream(layout: Layout, link: Link) -> Group:
     for piece in _broken(line, _crossed(layout, link)) if line else ():
         parts.append(Part(tuple(piece), "", colour, width, dashed=not link.is_stream))
     areas += [label] if label else []
-    kind = "stream" if link.is_stream else ""
+    kind = "stream" if link.is_stream or link.phase == "solids" else ""
     return Group(kind, link.name, tuple(parts), tuple(areas), (), owner, _slots(label, link.lines, colour))
 
 

@@ -1,5 +1,6 @@
 """The flow diagram as SVG, quickly enough to follow a slider. Each unit, stream and section is a button."""
 
+import json
 from functools import lru_cache
 from html import escape
 
@@ -33,7 +34,9 @@ def _opened(group: Group) -> str:
     shapes, name = "".join(map(_part, group.parts)), escape(group.name)
     if not group.kind:
         return f'<g pointer-events="none">{shapes}'
-    button = f'role="button" tabindex="0" aria-label="{name}" data-name="{name}" class="{group.kind}"'
+    opens = escape(group.holds[0]) if group.holds else name
+    button = f'role="button" tabindex="0" aria-label="{name}" data-name="{opens}" class="{group.kind}"'
+    button += f' data-holds="{escape(json.dumps(group.holds))}"' if group.holds else ""
     return f"<g {button}>{shapes}{''.join(map(_area, group.areas))}"
 
 

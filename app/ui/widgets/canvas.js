@@ -40,7 +40,8 @@ export default {
   methods: {
     find(kind, name) {
       const parts = [...this.$refs.drawing.querySelectorAll("[data-name]")];
-      return parts.find((part) => part.dataset.name === name && part.classList.contains(kind));
+      const names = ({ dataset }) => (dataset.holds ? JSON.parse(dataset.holds) : [dataset.name]);
+      return parts.find((part) => part.classList.contains(kind) && names(part).includes(name));
     },
     identity(element) {
       const part = element?.closest?.(".drawing [data-name]");
@@ -71,9 +72,13 @@ export default {
       const chosen = this.marked.selected && this.find(...this.marked.selected);
       chosen?.classList.add("selected");
       chosen?.setAttribute("aria-expanded", "true");
+      const warned = new Map(); // a fold has the warnings of all its units
       for (const [kind, name, text] of this.marked.warned) {
         const part = this.find(kind, name);
-        if (!part) continue;
+        if (part) warned.set(part, new Set(warned.get(part)).add(text));
+      }
+      for (const [part, texts] of warned) {
+        const text = [...texts].join("\n");
         part.classList.add("warned");
         part.setAttribute("aria-description", text);
         if (this.$refs.pane.offsetParent) part.append(this.badge(part, text));

@@ -22,6 +22,7 @@ from fluidry.flowsheets.cases.bundled import example_names
 from fluidry.flowsheets.core import shapes
 from fluidry.flowsheets.core.drawing import Symbol
 from fluidry.flowsheets.solving.equipment_list import EquipmentList, Item
+from fluidry.flowsheets.solving.tags import tags_of
 from fluidry.plots.diagram import figure, svg
 from fluidry.plots.diagram.content import Box, Content, Flow, Link, content_of, described
 from fluidry.plots.diagram.geometry import Rect, around
@@ -249,7 +250,13 @@ def test_folding_joins_no_stages_of_different_sections():
 
 def test_a_batch_shows_its_charge_and_its_end(solved):
     # 200 kg at 18 % wb is 164 kg dry at 22 % db, and the target of 13 % wb is 14.9 % db.
-    assert {"charge", "164 kg dry", "18 % wb", "13 % wb"} <= set(words(picture(solved("heat-pump"))))
+    streams = buttons(picture(solved("heat-pump")), "stream")
+    assert {"charge", "164 kg dry", "18 % wb"} <= set(words(streams["feed"]))
+    assert "13 % wb" in words(streams["product"])
+
+
+def test_a_tag_has_no_letter_for_a_joining_word():
+    assert tags_of([("", "Duct from the cooler"), ("", "Tempering bin")], [""]) == {0: "DC-101", 1: "TB-101"}
 
 
 def test_a_furnace_shows_its_fuel(solved):
