@@ -196,7 +196,8 @@ def show(number: float, kind: str, significant: int = 4, unit: str | None = None
     unit = unit_for(number, kind) if unit is None else unit
     if math.isinf(number):  # an open end of a range, which has no wet basis
         return f"- {unit}".strip()
-    return f"{digits(_in_unit(number, unit, kind), significant)} {unit}".strip()
+    figures = digits(_in_unit(number, unit, kind), significant)
+    return "1 point" if (figures, unit) == ("1", "points") else f"{figures} {unit}".strip()
 
 
 def show_change(difference: float, kind: str) -> str:

@@ -45,7 +45,7 @@ def bed_rows(net: Network, stage: Bed) -> list[Reading]:
         *([row("Time in the bed", stage.holdup[NOW] / stage.solids_in[NOW].flow_dry, "s")] if steady else []),
         most("Air temperature in", air.temperature, "K"),
         most("Air volume in", air.flow_vol, "m3/s"),
-        row("Air velocity", stage.hydrodynamics[NOW].velocity, "m/s"),
+        row("Air velocity in the bed", stage.hydrodynamics[NOW].velocity, "m/s"),
         most("Pressure drop in all", stage.hydrodynamics[NOW].pressure_drop, "Pa"),
         most("Exhaust humidity", stage.air_out[NOW].relative_humidity, "fraction"),
     ]

@@ -54,6 +54,14 @@ def _pictures(answer: Answer) -> _Pictures:
     return _Pictures(svg.flowsheet(result), {name: options_of(chart) for name, chart in charts}, answer)
 
 
+def _basis(answer: Answer) -> str:
+    """What the diagram's values do not say for themselves."""
+    if answer.result is None:
+        return ""
+    when = "" if answer.result.history is None else " Air and duties are at the end of the run."
+    return f"Flows of air are on a dry basis.{when}"
+
+
 def _outline(charts: dict[str, Options]) -> object:
     """ECharts merges new options into the old, which is right only for the same lines."""
     return [
@@ -122,6 +130,7 @@ class DryerTab:
         with box("sheet"):
             with box("bar"):
                 show_sections(bench)
+                basis = box("note")
                 toggle = with_props(
                     button("TOML", lambda: None), title="Show the case file beside the diagram"
                 )
@@ -136,6 +145,7 @@ class DryerTab:
             diagram, remark = self._diagram(pictures)
             canvas.draw(diagram, _warned(bench, pictures.answer) if pictures else {})
             set_html(banner, remark)
+            set_html(basis, _basis(pictures.answer) if pictures else "")
             container.set_visibility(not remark)
             if pictures is None or remark:
                 return

@@ -57,13 +57,15 @@ class Inspector:
             self._boxes[_IN_VIEW] = box()
             self._add_fold(_MORE)
             self._add_fold(_LIMITS)
+            self._equipment = box("note")
             with with_props(box(), data_place="results") as numbers:
                 self._warnings = box("troubles")
                 ui.html("Results", tag="h3")
                 self._results = box("results")
                 with_props(ui.html("Limits", tag="h3"), data_place="limits")
                 self._limits = box("limits")
-        on_action(self._head, self._act)
+        for links in (self._head, self._equipment):
+            on_action(links, self._act)
         live(bench, numbers, lambda: bench.answer.question if bench.answer else None)
         bench.asked.subscribe(self._show_inputs)
         for event in (bench.answered, bench.selection_changed):
@@ -91,16 +93,22 @@ class Inspector:
         section = outline.section_of(part) if part.kind == UNIT else None
         ends = outline.streams[part.name][1:] if part.kind == STREAM else ("", "")
         units = [(word, Part(UNIT, end)) for word, end in zip(("from", "to"), ends, strict=True) if end]
-        return [*units, ("in the section", Part(SECTION, section))] if section else units
+        for word, steps in (("after", -1), ("before", 1)) if part.kind == UNIT else ():
+            units += [(word, bed)] if (bed := outline.beside(part.name, steps)) else []
+        return [("in the section", Part(SECTION, section)), *units] if section else units
+
+    def _link(self, part: Part) -> str:
+        self._links.append(part)
+        return f'<a href="#" data-action="{len(self._links) - 1}">{escape(part.name)}</a>'
 
     def _show_head(self, part: Part) -> None:
-        bench, neighbours = self._bench, self._neighbours(part)
-        self._links = [each for _, each in neighbours]
+        bench, self._links = self._bench, []
         words = [part.kind.capitalize()]
         if part.kind == SECTION and (dryer := bench.draft.plant.sections[part.name].dryer):
             words = [dryer.title]
-        for place, (word, each) in enumerate(neighbours):
-            words.append(f'{word} <a href="#" data-action="{place}">{escape(each.name)}</a>')
+        words += [f"{word} {self._link(each)}" for word, each in self._neighbours(part)]
+        own = bench.outline.equipment_of(part.name) if part.kind == UNIT else []
+        set_html(self._equipment, f"Its equipment: {', '.join(map(self._link, own))}" if own else "")
         close = action_button("\u2715 All inputs", "close", "Close, and show all inputs", "Escape")
         name = part.name or "dryer"
         set_html(self._head, f'<h2>{escape(name)}</h2>{close}<p class="note">{" ".join(words)}</p>')

@@ -25,6 +25,7 @@ _OF_A_STREAM = ("dry_flow", "water_flow", "temperature", "moisture", "humidity_r
 _OF_A_STREAM_TOO = ("pressure", "enthalpy_flow", "exergy_flow")
 _OF_A_BED = ("moisture", "solids_temperature", "air_out_temperature", "air_out_humidity_ratio")
 _OF_THE_PRODUCT = ("moisture_spread", "germination", "product_water_activity", "drying_time")
+_TRACE = 1e-4  # of a bound, which smoothing leaves where there is nothing
 
 
 def _listed(heading: str, values: Mapping[str, float], names: Iterable[str]) -> Iterator[_Row]:
@@ -49,7 +50,8 @@ def _of_a_unit(survey: Survey, name: str) -> Iterator[_Row]:
         stage = result.stages.loc[result.case.plant.sections[unit.section].number(unit.item)]
         yield from _listed("Leaving", stage.to_dict(), _OF_A_BED)
     for each in survey.ratings:
-        if each.place == name and each.reading.when[-1] > 0:
+        # A ratio, like the turndown, is one between conditions.
+        if each.place == name and each.reading.when[-1] > 0 and each.reading.worst != "ratio":
             yield each.reading.heading, each.reading.label, _reading(each.reading)
     balance = result.units.loc[name].to_dict()
     exchanged = [key for key in ("heat", "work") if balance[key]]
@@ -98,7 +100,8 @@ def results_html(survey: Survey, part: Part, inputs: Sequence[str]) -> str:
 
 def _limit(each: Standing, with_place: bool) -> str:
     limit = each.limit
-    value, bound = compared(each.value, each.bound, shown_kind(limit.name, limit.kind))
+    number = 0.0 if abs(each.value) < _TRACE * abs(each.bound) and limit.kind == "points" else each.value
+    value, bound = compared(number, each.bound, shown_kind(limit.name, limit.kind))
     text = capitalised(limit_phrase(limit.name)) + (f" ({each.place})" if with_place else "")
     verdict, side = "broken" if each.broken else "holds", "at least" if limit.side == ">=" else "at most"
     figures = escape(f"{value}, against {side} {bound}")
@@ -106,13 +109,17 @@ def _limit(each: Standing, with_place: bool) -> str:
 
 
 def limits_of(survey: Survey, part: Part, draft: Draft) -> list[Standing]:
-    """The broken ones first. A section also has those that its units break."""
+    """The broken ones first, and each at its worst in a place. A section has those that its units break."""
 
     def counts(each: Standing) -> bool:
         is_within = part.kind == SECTION and each.broken and each.limit.section == part.name
         return math.isfinite(each.margin) and (is_within or survey.outline.at(each.place, draft) == part)
 
-    return sorted(filter(counts, survey.limits), key=lambda each: not each.broken)
+    worst: dict[tuple[str, str], Standing] = {}
+    for each in filter(counts, survey.limits):
+        key = each.place, each.limit.name
+        worst[key] = min(worst.get(key, each), each, key=lambda held: (not held.broken, held.margin))
+    return sorted(worst.values(), key=lambda each: not each.broken)
 
 
 def limits_html(survey: Survey, part: Part, limits: list[Standing]) -> str:

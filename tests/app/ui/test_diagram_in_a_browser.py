@@ -204,3 +204,16 @@ def test_every_bundled_plant_and_its_answer_are_in_view(user):
         for width, height in ((1920, 1080), (1366, 768)):
             user.page.set_viewport_size({"width": width, "height": height})
             assert user.page.evaluate(_CUT_OFF) == [], (name, width)
+
+
+def test_folded_stages_bear_their_warnings_and_can_be_opened(user):
+    user.start("design")
+    user.type("dryer.stages", "12")
+    fold = user.page.locator(".flowsheet [data-holds]")
+    user.expect(fold.locator(".badge")).to_have_count(1)
+    fold.press("Enter")
+    region(user, "stage 2").get_by_role("link", name="stage 3").click()
+    user.expect(user.field("dryer.diameter[3]")).to_be_visible()
+    region(user, "stage 3").get_by_role("link", name="bin 3").click()
+    user.expect(region(user, "bin 3")).to_contain_text("Volume of solids")
+    user.expect(fold).to_have_attribute("aria-expanded", "true")

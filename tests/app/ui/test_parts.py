@@ -35,6 +35,16 @@ def survey_of(name):
         (STREAM, "feed", {"feed.wet_flow", "feed.moisture", "material.diameter"}, "ambient.temperature"),
         (STREAM, "cooler intake", {"ambient.temperature", "cooler.air.from"}, "feed.moisture"),
         (STREAM, "product", {"limits.product_moisture"}, "limits.bed_depth"),
+        (STREAM, "product", {"limits.product_moisture"}, "batch.duration"),
+        # A stream of one stage sets that stage alone, and solids are set only where they come from.
+        (STREAM, "air to finish stage 3", {"finish.air.velocity[2]"}, "finish.air.velocity"),
+        (STREAM, "air from finish stage 2", {"finish.air.velocity[1]"}, "finish.air.velocity"),
+        (
+            STREAM,
+            "solids to cooler stage 4",
+            {"finish.dryer.downcomer_height[2]"},
+            "cooler.dryer.downcomer_height",
+        ),
         (SECTION, "cooler", {"cooler.dryer.diameter", "cooler.fan.efficiency"}, "feed.moisture"),
     ],
 )
@@ -67,6 +77,24 @@ def test_a_limit_shows_its_value_its_bound_and_whether_it_holds(draft_of):
     assert re.search("fluidizes the bed<small>[^<]*</small></td><td>holds", html)
     subjects = {survey.outline.subject_of(text, draft) for text in survey.result.warnings}
     assert subjects == {bed, PRODUCT}
+
+
+def test_a_panel_has_no_turndown_of_one_condition_and_each_limit_once(draft_of):
+    survey, section = survey_of("rice-mill"), Part(SECTION, "finish")
+    heater = results_html(survey, Part(UNIT, "finish heater"), [])
+    assert "Duty" in heater and "Turndown" not in heater
+    passes = [each for each in survey.limits if each[:1] == ("finish product",) and "pass" in each.limit.name]
+    shown = limits_of(survey, section, draft_of("rice-mill"))
+    assert len(passes) == 2
+    assert [each.value for each in shown if "pass" in each.limit.name] == [max(each.value for each in passes)]
+    assert "0 points, against at most 1 point<" in limits_html(survey, section, shown)
+
+
+def test_a_bed_leads_to_its_neighbours_and_its_equipment():
+    outline = survey_of("rice-mill").outline
+    assert outline.beside("finish stage 2", 1) == Part(UNIT, "finish stage 3")
+    assert outline.beside("finish stage 2", -1) is outline.beside("finish downcomer 2", 1) is None
+    assert outline.equipment_of("finish stage 3") == [Part(UNIT, "finish downcomer 3")]
 
 
 def test_a_warning_about_a_key_or_the_material_leads_to_its_part(draft_of):
