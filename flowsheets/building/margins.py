@@ -95,3 +95,6 @@ def margins(net: Network) -> Iterator[tuple[str, Limit]]:
         for bed in (net.beds[item - 1] for item in (section.heated if damp else section.items)):
             held = _held(name, bed.unit, net.feed if section.mode is Mode.BATCH else bed.unit.solids_in[NOW])
             yield bed.name, Limit(name, held, side, bound, "window", kind, text, only_if_lasting=damp)
+            if name == "grain_temperature" and section.mode is Mode.STEADY and bed.unit.layers(NOW):
+                # Behind a feed that is hotter still, a search would not see the air heat the first layer.
+                yield bed.name, Limit(name, bed.unit.hottest_leaving(NOW), side, bound, "window", kind, text)

@@ -110,9 +110,11 @@ def _on_grids(problem: Problem, point: Point, centre: Array, best: Array) -> Ite
 
 def _inside(problem: Problem, point: Point) -> Point | None:
     """A point close by that keeps a little inside every limit, where Newton's steps find one."""
-    for _ in range(_TRIES + 1):
+    for attempt in range(
+        2 * _TRIES
+    ):  # ever shorter steps, or a setting that hardly matters swings to and fro
         terms = point.terms - np.r_[0, 0, _IN_HAND * abs(point.slopes[2:]) @ problem.scales(point.settings)]
-        step = step_within(problem, point, _REACH_INSIDE, terms)
+        step = step_within(problem, point, _REACH_INSIDE / 3**attempt, terms)
         if step is None or (point := problem.at(step.settings)).failure:
             return None
         if problem.is_met(point):

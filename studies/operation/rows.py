@@ -27,6 +27,7 @@ _GENTLE_FEED, _HOTTER = 0.3, (15.0, 40.0)  # a share and K, for other starts
 _HUMID, _MORE_AIR, _COOLER = 0.8, 2.0, 15.0  # a share recycled, a factor and K, for starts once it is cut
 _MUCH_CUT, _WORTH_HAVING = 0.9, 1.01  # of the feed
 _NEAR_MISS, _STEPS_BACK = 0.02, (0.97, 0.9, 0.8)  # of a limit, and of the feed
+_NEARLY_ALL, _MOST_RESTARTS = 0.9, 3
 
 
 @dataclass
@@ -156,6 +157,13 @@ class Operator:
             found = _with_less_feed(problem, near) if near else None
             return ([*tried, near], found) if near and found else (tried, None)
         wanted = min(problem.offered, self._plant.case[problem.settings[0].name]) * (1 - _HAIR)
+        for _ in range(_MOST_RESTARTS):  # along a curved limit the steps shrink, and may stop just short
+            if not _NEARLY_ALL * wanted < found.settings[0] < wanted:
+                break
+            other = _led_to(problem, np.r_[problem.high[0], found.settings[1:]])
+            if not (more := _usable(problem, other)) or more.share <= found.share:
+                break
+            tried, found = [*tried, other], more
         for start in _other_starts(problem, found.settings[0] / wanted):
             if found.settings[0] >= wanted:
                 break

@@ -155,6 +155,27 @@ def test_a_spec_gives_the_target_and_a_partly_rated_fan_has_no_other_limit(plant
     assert "fan.rated_power" not in found.cases["design"] and found.ratings["rating"].isna().sum() == 1
 
 
+def test_a_column_on_its_limits_still_takes_the_whole_feed_of_a_humid_day():
+    """Three limits meet there, and a search may stop just short."""
+    column = {
+        "feed": {"material": "pearl-millet", "moisture": "17.6 % wb", "wet_flow": "717 kg/h"},
+        "limits": {"product_moisture": "12 % wb", "grain_temperature": "60 degC", "above_ambient": "10 K"},
+        "limits.moisture_spread": "2 % db",
+        "air": {"velocity": ["0.4 m/s", "0.154 m/s"], "temperature": ["60 degC", "ambient"]},
+        "air.duct_pressure_drop": "200 Pa",
+        "dryer": {"type": "packed", "stages": 2, "area": ["2.7 m2", "0.92 m2"], "depth": "0.44 m"},
+        "recycle.cooler": True,
+        "fan.rated_flow": ["5600 m3/h", "760 m3/h"],
+        "heater.rated_duty": "52 kW",
+    }
+    found = fluidry.operate(column, conditions=["design", "hot humid day"])
+    case = found.cases["hot humid day"]
+    assert not broken_afresh(
+        case.updated({"feed.wet_flow": "717 kg/h", "air.velocity": ["0.53 m/s", "0.134 m/s"]})
+    )
+    assert found.table.loc["hot humid day", "feed_share"] == 1
+
+
 def test_a_line_sets_its_tubes_and_a_lot_that_settles_too_wet_is_refused():
     damp = {"material.equilibrium_moisture": "0.12 % db"}
     found = fluidry.operate("salt-dryer", conditions={"wetter feed": None, "slow lot": None, "damp": damp})
