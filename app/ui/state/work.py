@@ -125,6 +125,14 @@ class Work:
         self.is_first_visit, self._example = False, draft if is_example else None
         self.bench.change(draft, anew=True)
 
+    def go_back_to(self, draft: Draft) -> None:
+        """A pin, or a study's design. Edits that no pin holds stay as earlier work."""
+        now = self.bench.draft
+        if not any(now.table == each.table and not now.faults for each in (draft, *self.pins.values())):
+            self._leave()
+            self._openings.add(frozenset((now, draft)))
+        self.bench.change(draft)
+
     def _snapshot(self) -> Snapshot:
         bench, forms = self.bench, deepcopy((self.forms, self._rows))
         return Snapshot(

@@ -77,7 +77,7 @@ class CompareTab:
             field.value = old
 
     def _restore(self, name: str) -> None:
-        self._bench.change(self._pins[name])
+        self._work.go_back_to(self._pins[name])
 
     def _remove(self, name: str) -> None:
         self._keep({other: draft for other, draft in self._pins.items() if other != name})

@@ -70,7 +70,7 @@ class StartTab:
         )
         self._weather, self._measured = WeatherForm(work), {"dryer": _OPEN_CASE}
         self._sizing, self._opening = Job[Finding](), Job[Draft | str]()
-        self._asked: object = None
+        self._asked: tuple[object, ...] = ()
         work.reopened.subscribe(lambda: self._sizing.end())
 
     def _open(self, draft: Draft, is_example: bool = False, tab: str = DRYER) -> None:
@@ -80,21 +80,26 @@ class StartTab:
     def _open_example(self, name: str, tab: str = DRYER) -> None:
         self._open(Draft.of(load_case(example_path(name)), self._bench.folder), True, tab)
 
-    def _entries(self) -> object:
-        return self._duty, named(self._fixed), self._duty["days"] == "weather" and self._weather.entries()
+    def _open_material(self) -> dict[str, Written]:
+        """The keys of the open case that the duty takes, if it names that case's material."""
+        keys = self._bench.draft.in_force.items() if self._duty["material"] == OPEN_MATERIAL else ()
+        return {k: v for k, v in keys if k.startswith(("material.", "feed.library", "feed.material"))}
+
+    def _entries(self) -> tuple[object, ...]:
+        weather = self._duty["days"] == "weather" and self._weather.entries()
+        return self._duty, named(self._fixed), weather, self._open_material()
 
     def _size(self) -> None:
         bench, duty = self._bench, dict(self._duty)
         draft, units, material = bench.draft, bench.units, duty["material"]
         fixed: dict[str, Written] = {row["name"]: row["value"] for row in named(self._fixed)}
-        if material == OPEN_MATERIAL:
-            material = draft.table["feed.material"]
-            fixed |= {k: v for k, v in draft.in_force.items() if k.startswith(("material.", "feed.library"))}
+        fixed |= self._open_material()
+        material = fixed.pop("feed.material") if material == OPEN_MATERIAL else material
         try:
             source = bench.folder.source(material)
             weather = self._weather.keywords() if duty["days"] == "weather" else {}
         except InputError as error:
-            return self._sizing.end(reason_of(error))
+            return self._sizing.end(reason_of(error), self._sizing.outcome)
 
         def work(progress: Progress) -> Finding:
             texts = duty["feed"], duty["moisture"], duty["target"]
@@ -110,8 +115,14 @@ class StartTab:
             ]
             return Finding(found, blocks, {"Feed and loads": found.operation.plot}, offers).prepared(units)
 
+        def open_the_design(found: Finding) -> None:
+            if bench.draft is draft:  # or else the user has gone on to other work
+                self._work.open(found.offers[0][1])
+                self._asked = (*self._asked[:-1], self._open_material())
+                self._sizing.changed.emit()
+
         self._asked, self._sizing.outcome = deepcopy(self._entries()), None
-        self._sizing.start(work, lambda found: self._work.open(found.offers[0][1]))
+        self._sizing.start(work, open_the_design)
 
     def _take(self, _: Finding, draft: Draft) -> None:
         if draft is not self._bench.draft:

@@ -64,8 +64,12 @@ class StudyTab:
         raise NotImplementedError
 
     def take(self, found: Finding, draft: Draft) -> None:
+        is_unedited = self._is_studied()
         self.drafts.append(draft)
-        self.bench.change(draft)
+        if is_unedited:
+            self.bench.change(draft)
+        else:
+            self.work.go_back_to(draft)
 
     def near(self, name: str) -> Row:
         return near(self.bench.draft, name.removesuffix("[*]"), self.bench.units) | {"name": name}
@@ -84,17 +88,19 @@ class StudyTab:
         self.job.changed.subscribe(lambda: unfold(words_of(self.bench, self.job)))
         unfold(words_of(self.bench, self.job))
 
-    def _holds(self) -> bool:
+    def _is_studied(self) -> bool:
         now = self.bench.draft
-        is_same = not now.faults and any(now.in_force == draft.in_force for draft in self.drafts)
-        return is_same and self._asked == self.entries()
+        return not now.faults and any(now.in_force == draft.in_force for draft in self.drafts)
+
+    def _holds(self) -> bool:
+        return self._is_studied() and self._asked == self.entries()
 
     def _run(self) -> None:
         draft, units = self.bench.draft, self.bench.units
         try:
             study = self.study(draft)
         except InputError as error:
-            return self.job.end(reason_of(error))
+            return self.job.end(reason_of(error), self.job.outcome)  # a slip in the form loses no result
         self._asked, self.drafts, self.job.outcome = deepcopy(self.entries()), [draft], None
         self.job.start(lambda progress: study(progress).prepared(units))
 

@@ -42,8 +42,9 @@ export default {
   },
   methods: {
     show(state, slider) {
-      // Text that is being typed stays, unless the value itself has changed.
-      if (state && (state.text !== this.shown.text || this.typed === this.entered)) {
+      // Text that is being typed stays, also when the answer to an earlier entry comes late.
+      const isTyping = this.typed !== this.entered && document.activeElement?.id === this.box.id;
+      if (state && !isTyping && (state.text !== this.shown.text || this.typed === this.entered)) {
         this.typed = this.entered = state.text;
       }
       if (state) this.shown = state;

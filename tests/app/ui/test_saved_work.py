@@ -167,6 +167,21 @@ def test_opening_another_case_keeps_the_work_and_so_does_undoing_that(at_desk):
     at_desk(scene)
 
 
+def test_opening_a_pin_keeps_the_edits_that_came_after_it(at_desk):
+    async def scene(desk):
+        work = desk.start("design")
+        work.bench.type("air.temperature", "71")
+        work.pins = {"mine": work.bench.draft}
+        work.bench.type("air.temperature", "72")
+        for _ in range(2):  # the second time, nothing would be lost
+            work.go_back_to(work.pins["mine"])
+            await saved(work)
+        (kept,) = await work.earlier()
+        assert temperature(work) == "71 degC" and b"72 degC" in kept.save.document()
+
+    at_desk(scene)
+
+
 def test_the_same_case_opened_again_is_listed_once(at_desk):
     async def scene(desk):
         for _ in range(2):
