@@ -25,6 +25,7 @@ SAVED, SAVING, NOT_SAVED = "Saved", "Saving", "Not saved"
 START, DRYER = "Start", "Dryer"
 _FIRST_CASE = "four-stage"
 _DELAY, _RETRY = 0.2, 5.0  # s from a change to its write, and from a failed write to the next
+_EDITS_KEPT = "That replaced your later edits. Undo brings them back, as does Earlier work on the Start tab."
 _A_COPY = "This work is open in another workbench, so this one works on a copy."
 
 
@@ -131,6 +132,8 @@ class Work:
         if not any(now.table == each.table and not now.faults for each in (draft, *self.pins.values())):
             self._leave()
             self._openings.add(frozenset((now, draft)))
+            self.notices = [*dict.fromkeys([*self.notices, _EDITS_KEPT])]
+            self.status_changed.emit()
         self.bench.change(draft)
 
     def _snapshot(self) -> Snapshot:
@@ -266,9 +269,9 @@ class Work:
             self._flush()
             self._disk.submit(self._resume, *found[:2])
             self._take(snapshot := found[2])
-            self._openings.add(frozenset((self.bench.draft, snapshot.draft)))
             self._latest, self.is_first_visit = snapshot, False
             self.bench.change(snapshot.draft, anew=True)
+            self.bench.forget_history()  # Undo would bring the other case back without its pins
             self.bench.ask(units=snapshot.units, tab=DRYER)
             self.reopened.emit()
             self.uploaded.emit()

@@ -174,6 +174,10 @@ class Workbench:
             self._earlier.append(self.draft)
             self._go(self._later.pop())
 
+    def forget_history(self) -> None:
+        self._earlier.clear()
+        self._later.clear()
+
     def select(self, part: Part | None, take_focus: bool = False) -> None:
         if part != self.selected:
             self.selected = part

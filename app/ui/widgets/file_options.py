@@ -81,7 +81,9 @@ def file_field(work: Work, use: str, text: str, job: Job[T], form: Form, options
 
     def accept(files: dict[str, bytes]) -> None:
         if len(files) > 1:
-            return job.end("Error: choose one file")
+            return job.end("Error: choose one file", job.outcome)
+        if any(name.lower().endswith(".toml") for name in files):
+            return job.end("Error: that is a case or a material. Open it on the Start tab", job.outcome)
         if work.paths(use):
             for name in options:
                 fill(form, name, "")

@@ -142,7 +142,7 @@ def test_the_last_change_is_written_at_the_end_without_waiting(at_desk, monkeypa
     at_desk(scene)
 
 
-def test_opening_another_case_keeps_the_work_and_so_does_undoing_that(at_desk):
+def test_opening_another_case_keeps_the_work_and_reopening_starts_a_new_history(at_desk):
     async def scene(desk):
         await desk.leave("design", "71")
         second = desk.start("design")
@@ -158,7 +158,7 @@ def test_opening_another_case_keeps_the_work_and_so_does_undoing_that(at_desk):
         assert await second.reopen(newer.save) and temperature(second) == "72 degC"
         assert await second.reopen(oldest.save) and temperature(second) == "71 degC"
         assert not second.pins and second.paths("weather")[0].read_bytes() == b"71"
-        second.bench.undo()
+        assert not second.bench.can_undo
         await saved(second)
         assert b"71 degC" in oldest.save.document() and b"72 degC" in newer.save.document()
         await second.remove(newer.save)
@@ -178,6 +178,7 @@ def test_opening_a_pin_keeps_the_edits_that_came_after_it(at_desk):
             await saved(work)
         (kept,) = await work.earlier()
         assert temperature(work) == "71 degC" and b"72 degC" in kept.save.document()
+        assert len(work.notices) == 1
 
     at_desk(scene)
 
