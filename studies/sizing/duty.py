@@ -53,6 +53,8 @@ class Duty:
     target: float
     #: A case with the duty's feed, ambient and limits, and a dryer of no account.
     probe: Case
+    #: Whether it is to be sized for air well above the ambient, so that it does not live on the weather.
+    wants_warm_air: bool = False
 
     @property
     def batch(self) -> bool:
@@ -159,7 +161,8 @@ def read_duty(
     table = {"title": title, "feed.material": probe.written["feed.material"]} | table
     if probe.material.diffusive:
         table |= {"title": f"{title}, for {use}"} | _quality_limits(probe, use, wanted)
-    return Duty(table, fixed, use, wanted, load_case(table | {"dryer.diameter": "1 m"}, about))
+    probe = load_case(table | {"dryer.diameter": "1 m"}, about)
+    return Duty(table, fixed, use, wanted, probe, "limits.grain_temperature" in probe and not probe.is_batch)
 
 
 def _as_numbers(condition: Condition, probe: Case) -> Condition:

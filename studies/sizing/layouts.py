@@ -175,7 +175,7 @@ def _ranges(duty: Duty, section: Section, design_day: bool) -> Iterator[tuple[st
     ranges = _RANGES | machine.ranges(probe)
     if section.heated:
         coolest = max(probe["ambient.temperature"], 283.15)
-        if design_day and "limits.grain_temperature" in probe:
+        if design_day and duty.wants_warm_air:
             coolest = max(coolest, min(coolest + _LEAST_RISE, probe["limits.grain_temperature"] - 3))
         ranges["air.temperature"] = (min(coolest, hottest), hottest)
     ranges["dryer.tubes.temperature"] = _tube_temperatures(probe)

@@ -174,8 +174,17 @@ def size(
         )
     envelope = conditions_of(duty, conditions, days.conditions[1:])
     check_possible(duty, envelope)
-    search = Search(duty, envelope, progress)
-    winner, operation = _winner(search, partial(conditions_of, duty, conditions, days.conditions[1:]))
+    search, conditions_for = (
+        Search(duty, envelope, progress),
+        partial(conditions_of, duty, conditions, days.conditions[1:]),
+    )
+    try:
+        winner, operation = _winner(search, conditions_for)
+    except NoSolutionError:
+        if not duty.wants_warm_air:
+            raise
+        search = Search(replace(duty, wants_warm_air=False), envelope, progress)  # a preference is no reason
+        winner, operation = _winner(search, conditions_for)
     operation.reading = days.reading
     result = run_case(operation.cases[envelope[0].name])
     result.stages = result.stages.reindex(columns=list(dict.fromkeys([*result.stages, *_OF_FLUID_BEDS])))
