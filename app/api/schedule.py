@@ -16,21 +16,11 @@ from fluidry.flowsheets.solving.tags import tags_of
 from fluidry.inputs.quantities import parse, show
 from fluidry.inputs.unit_systems import ABSOLUTE_PRESSURE, SHAFT_POWER, TEMPERATURE_DIFFERENCE, in_force
 from fluidry.plots.labels import label
+from fluidry.unit_models.correlations.motors import HORSEPOWERS, KILOWATTS
 
 #: Solved cases of one plant, by the name of their condition. A single run has no name.
 Conditions = Mapping[str, Result]
 
-# fmt: off
-#: The usual catalogue sizes of motors, in kW after IEC 60072 and in hp after NEMA MG 1 (unchecked).
-_KILOWATTS = (
-    0.06, 0.09, 0.12, 0.18, 0.25, 0.37, 0.55, 0.75, 1.1, 1.5, 2.2, 3, 4, 5.5, 7.5, 11, 15, 18.5, 22, 30, 37,
-    45, 55, 75, 90, 110, 132, 160, 200, 250, 315, 355, 400, 450, 500, 560, 630, 710, 800, 900, 1000,
-)
-_HORSEPOWERS = (
-    0.25, 0.33, 0.5, 0.75, 1, 1.5, 2, 3, 5, 7.5, 10, 15, 20, 25, 30, 40, 50, 60, 75, 100, 125, 150, 200, 250,
-    300, 350, 400, 450, 500, 600, 700, 800, 900, 1000,
-)
-# fmt: on
 _SAME, _SAME_TEMPERATURE = 5e-3, 0.05  # relative, and in K: less than this is no difference to a maker
 _DEEPEST_TURNDOWN = 100  # beyond it, the item is as good as off
 #: Results that are promised, each with the keys that bound it, of which the first that is given counts.
@@ -77,7 +67,7 @@ class Item(NamedTuple):
 
 def standard_motor(power: float) -> float:
     """In W, the next size that is sold where these units are read. A larger one is built to order."""
-    sizes, unit = (_HORSEPOWERS, parse("1 hp", "W")) if in_force().system == "us" else (_KILOWATTS, 1000.0)
+    sizes, unit = (HORSEPOWERS, parse("1 hp", "W")) if in_force().system == "us" else (KILOWATTS, 1000.0)
     return next((size * unit for size in sizes if size * unit >= power * (1 - 1e-9)), power)
 
 

@@ -5,42 +5,11 @@ import math
 from fluidry.flowsheets.cases.addresses import key_of
 from fluidry.inputs.quantities import from_si, readable_unit, to_si
 from fluidry.studies.sizing.layouts import own_name
+from fluidry.unit_models.correlations import motors
 
 #: For the keys that are rounded to the nearest step, in the units that an engineer reads.
 _STEPS = {"dryer.downcomer_height": 0.01, "dryer.depth": 0.01, "recovery.effectiveness": 5}
-#: In kW, as makers of IEC motors list them.
-_MOTORS = (
-    0.18,
-    0.25,
-    0.37,
-    0.55,
-    0.75,
-    1.1,
-    1.5,
-    2.2,
-    3,
-    4,
-    5.5,
-    7.5,
-    11,
-    15,
-    18.5,
-    22,
-    30,
-    37,
-    45,
-    55,
-    75,
-    90,
-    110,
-    132,
-    160,
-    200,
-    250,
-    315,
-    355,
-    400,
-)
+_MOTORS = [size for size in motors.KILOWATTS if 0.18 <= size <= 400]  # those that a design is given
 _REST = 300  # s
 _SLACK = 1e-3  # of a step, so that a size on its bound stays there
 
